@@ -1,0 +1,20 @@
+export interface Entry {
+  name: string;
+  kind: 'file' | 'folder' | 'symlink' | 'submodule';
+}
+
+/**
+ * A read-only project folder: a commit, or a folder on disk. Paths use `/`, are normalised, and are relative to the
+ * project's folder (`''`); a leading `../` reaches the rest of the repository and nothing beyond it.
+ * Symlinks are never followed. Reads that are started together reach the remote as one call, so start them together.
+ */
+export interface Tree {
+  /** The project's folder within the repository; `''` at its root. */
+  prefix: string;
+  /** Empty when there is no such folder. */
+  list(folder: string): Promise<Entry[]>;
+  /** Undefined unless a regular file is there. Refuses a file of more than `limit` bytes without loading it. */
+  read(path: string, limit: number): Promise<Buffer | undefined>;
+  /** Equal for equal contents, and cheap: a key for caching what was parsed. Undefined when unknown. */
+  identify(path: string): Promise<string | undefined>;
+}

@@ -1,0 +1,40 @@
+import compare from 'semver/functions/compare.js';
+import parse from 'semver/functions/parse.js';
+
+export interface Version {
+  major: number;
+  minor: number;
+  patch: number;
+  /** What follows the hyphen, such as `SNAPSHOT` or `rc.1`; empty for a final version. */
+  pre: string;
+}
+
+/** Strict SemVer: no `v`, no white space and no build metadata, which a tag's order could not tell apart. */
+export function parseVersion(text: string): Version | undefined {
+  const parsed = parse(text);
+  if (parsed?.version !== text) return undefined;
+  return { major: parsed.major, minor: parsed.minor, patch: parsed.patch, pre: parsed.prerelease.join('.') };
+}
+
+export function formatVersion({ major, minor, patch, pre }: Version): string {
+  return `${major}.${minor}.${patch}${pre ? `-${pre}` : ''}`;
+}
+
+export function compareVersions(a: Version, b: Version): number {
+  const byNumber = a.major - b.major || a.minor - b.minor || a.patch - b.patch;
+  return byNumber || (a.pre === b.pre ? 0 : compare(formatVersion(a), formatVersion(b)));
+}
+
+export function sameVersion(a: Version, b: Version): boolean {
+  return compareVersions(a, b) === 0;
+}
+
+/** The final version that a snapshot or a pre-release works towards. */
+export function finalOf(version: Version): Version {
+  return { ...version, pre: '' };
+}
+
+/** What a minor line holds after making `version`. */
+export function snapshotAfter(version: Version, snapshot: string): Version {
+  return { ...version, patch: version.pre ? version.patch : version.patch + 1, pre: snapshot };
+}

@@ -1,0 +1,41 @@
+import type { Dirent } from 'node:fs';
+import { lstat, readdir, readFile, realpath } from 'node:fs/promises';
+import { join } from 'node:path';
+import { tooLarge } from '../model/limits.ts';
+import { joinPath, leavesRoot } from '../model/paths.ts';
+import type { Entry, Tree } from '../model/tree.ts';
+
+/** The project in the folder `prefix` below `root`, as it is on disk. */
+export function folderTree(root: string, prefix = ''): Tree {
+  const realRoot = realpath(root);
+
+  async function locate(path: string): Promise<string | undefined> {
+    if (leavesRoot(path, prefix)) return undefined;
+    const plain = join(await realRoot, joinPath(prefix, path));
+    // A path that resolves to another one runs through a symlink.
+    return (await realpath(plain).catch(() => undefined)) === plain ? plain : undefined;
+  }
+
+  return {
+    prefix,
+    async list(folder) {
+      const found = await locate(folder);
+      if (!found || !(await lstat(found)).isDirectory()) return [];
+      const entries = await readdir(found, { withFileTypes: true });
+      return entries.filter(({ name }) => name !== '.git').map((entry) => ({ name: entry.name, kind: kindOf(entry) }));
+    },
+    async read(path, limit) {
+      const found = await locate(path);
+      const stats = found ? await lstat(found) : undefined;
+      if (!found || !stats?.isFile()) return undefined;
+      if (stats.size > limit) throw tooLarge(path, stats.size, limit);
+      return readFile(found);
+    },
+    identify: async () => undefined,
+  };
+}
+
+function kindOf(entry: Dirent): Entry['kind'] {
+  if (entry.isSymbolicLink()) return 'symlink';
+  return entry.isDirectory() ? 'folder' : 'file';
+}
