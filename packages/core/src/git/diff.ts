@@ -1,0 +1,27 @@
+import { gitFailure, tryGit } from './git.ts';
+import type { Objects } from './objects.ts';
+import { splitFields } from './path-bytes.ts';
+import type { Item } from './trees.ts';
+
+export interface Difference {
+  path: string;
+  before: Item | undefined;
+  after: Item | undefined;
+}
+
+/** The files that differ between two trees. It reads no file, so it fetches none. */
+export async function diffTrees(objects: Objects, before: string, after: string): Promise<Difference[]> {
+  if (before === after) return [];
+  await objects.ensure([before, after]);
+  const args = ['diff-tree', '-r', '-z', '--no-renames', '--ignore-submodules=none', before, after];
+  const ran = await tryGit(objects.scratch.git, args);
+  if (ran.code !== 0) throw gitFailure(args, ran);
+  const fields = splitFields(ran.stdout);
+  const item = (mode = '', oid = '') => (Number(mode) === 0 ? undefined : { mode, oid });
+  const differences: Difference[] = [];
+  for (let at = 0; at < fields.length; at += 2) {
+    const [oldMode, newMode, oldOid, newOid] = fields[at]?.slice(1).split(' ') ?? [];
+    differences.push({ path: fields[at + 1] ?? '', before: item(oldMode, oldOid), after: item(newMode, newOid) });
+  }
+  return differences;
+}

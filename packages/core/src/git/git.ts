@@ -1,0 +1,68 @@
+import { Refusal, refuse } from '../model/refusal.ts';
+import { withoutGitLocation } from '../system/environment.ts';
+import type { Host } from '../system/host.ts';
+import { type Ran, type RunOptions, run } from '../system/run.ts';
+
+export type Setting = [key: string, value: string];
+
+/** Where and with what git runs. Settings travel in the environment, so none reaches a file or an argument. */
+export interface Git {
+  host: Host;
+  cwd: string;
+  env: NodeJS.ProcessEnv;
+  /** Undefined leaves git to the user's own configuration. */
+  settings?: Setting[];
+}
+
+export type GitOptions = Pick<RunOptions, 'input' | 'idleSeconds' | 'terminal'>;
+
+export function gitEnvironment({ host, env, settings }: Git): NodeJS.ProcessEnv {
+  // Messages are parsed, so they have to be the untranslated ones.
+  const merged: NodeJS.ProcessEnv = { ...withoutGitLocation(host.env), LC_ALL: 'C', LANGUAGE: '', ...env };
+  if (!host.interactive) Object.assign(merged, { GIT_TERMINAL_PROMPT: '0', GCM_INTERACTIVE: 'never' });
+  if (!settings) return merged;
+  delete merged.GIT_CONFIG_PARAMETERS;
+  merged.GIT_CONFIG_COUNT = String(settings.length);
+  for (const [index, [key, value]] of settings.entries()) {
+    merged[`GIT_CONFIG_KEY_${index}`] = key;
+    merged[`GIT_CONFIG_VALUE_${index}`] = value;
+  }
+  return merged;
+}
+
+export function withSettings(git: Git, settings: Setting[], env: NodeJS.ProcessEnv = {}): Git {
+  return { ...git, env: { ...git.env, ...env }, settings: [...(git.settings ?? []), ...settings] };
+}
+
+/** Runs git and leaves the exit code to the caller. */
+export function tryGit(git: Git, args: string[], options: GitOptions = {}): Promise<Ran> {
+  git.host.log.debug(`git ${args.join(' ')}`);
+  return run('git', args, { cwd: git.cwd, env: gitEnvironment(git), ...options });
+}
+
+/** Runs git and returns what it printed, less the last line break. */
+export async function runGit(git: Git, args: string[], options: GitOptions = {}): Promise<string> {
+  const ran = await tryGit(git, args, options);
+  if (ran.code !== 0) throw gitFailure(args, ran);
+  return ran.stdout.toString().replace(/\n$/, '');
+}
+
+export function gitFailure(args: string[], ran: Ran): Refusal {
+  return new Refusal({ message: `git ${args[0]} failed:\n${gitSaid(ran)}` });
+}
+
+const PROGRESS = /^(remote: )?([A-Z][a-z]+ (objects|deltas|files|connectivity)|Delta compression|Total \d|hint:|$)/;
+
+/** Git's standard error without its progress meters. */
+export function gitSaid({ stderr, code }: Ran): string {
+  const lines = stderr.split(/[\r\n]+/).map((line) => line.trimEnd());
+  const kept = lines.filter((line) => !PROGRESS.test(line) && line !== 'remote:');
+  return kept.slice(-40).map((line) => `  ${line}`).join('\n') || `  (exit code ${code})`;
+}
+
+export async function requireRecentGit(git: Git): Promise<void> {
+  const found = await runGit(git, ['--version']);
+  const [major = 0, minor = 0] = found.match(/\d+/g)?.map(Number) ?? [];
+  if (major > 2 || (major === 2 && minor >= 38)) return;
+  refuse(`Found ${found}, but releng needs git 2.38 or later to merge without a checkout.`, 'Install a newer git; in a container job, use a newer image.');
+}

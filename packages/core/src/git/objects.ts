@@ -1,0 +1,94 @@
+import { createHash } from 'node:crypto';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { deflateSync } from 'node:zlib';
+import { orRefusal, Refusal, refuse } from '../model/refusal.ts';
+import { type GitObject, startCatFile } from './cat-file.ts';
+import { withSettings } from './git.ts';
+import { readRemote } from './network.ts';
+import type { Scratch } from './scratch.ts';
+
+/** The objects of the scratch repository. Trees and files that it lacks are fetched, many in one call. */
+export interface Objects {
+  scratch: Scratch;
+  read(oid: string, limit?: number): Promise<GitObject>;
+  /** Fetches those of the trees and files that are not here. */
+  ensure(oids: Iterable<string>): Promise<void>;
+  /** Fetches the history of those commits and tags whose history is not here. */
+  fetchHistory(oids: string[]): Promise<void>;
+  write(type: 'blob' | 'tree' | 'commit', content: Buffer): string;
+  close(): Promise<void>;
+}
+
+const FETCH = ['fetch', '--progress', '--no-tags', '--no-write-fetch-head', '--no-recurse-submodules', '--stdin'];
+
+export function openObjects(scratch: Scratch): Objects {
+  const catFile = startCatFile(scratch.offline);
+  const written = new Set<string>();
+  let batch: { oids: Set<string>; done: Promise<unknown> } | undefined;
+  let previous: Promise<unknown> = Promise.resolve();
+
+  /** Waits until every read under way has been answered, so that all their misses share one fetch. */
+  async function fetchBatch(oids: Set<string>): Promise<void> {
+    await previous;
+    do await sleep(5);
+    while (catFile.busy());
+    batch = undefined;
+    const git = withSettings(scratch.git, [['fetch.negotiationAlgorithm', 'noop']]);
+    const fetching = readRemote(git, [...FETCH, '--filter=blob:none', 'origin'], [...oids].join('\n'));
+    previous = orRefusal(fetching);
+    await fetching;
+  }
+
+  async function read(oid: string, limit = Number.POSITIVE_INFINITY): Promise<GitObject> {
+    let object = await catFile.ask(oid, limit);
+    if (!object && scratch.partial) {
+      const oids = batch?.oids ?? new Set<string>();
+      oids.add(oid);
+      batch ??= { oids, done: fetchBatch(oids) };
+      await batch.done;
+      object = await catFile.ask(oid, limit);
+    }
+    return object ?? refuse(`The git object ${oid} is missing.`, 'Check the checkout with `git fsck`, or clone it again.');
+  }
+
+  async function fetchHistory(oids: string[]): Promise<void> {
+    const unknown = [...new Set(oids)].filter((oid) => !scratch.fetched.has(oid));
+    const here = scratch.partial ? [] : await Promise.all(unknown.map((oid) => catFile.ask(oid, 0)));
+    const refspecs = unknown.flatMap((oid, index) => (here[index] ? [] : `${oid}:refs/fetched/${oid}`));
+    if (refspecs.length > 0) await scratch.git.host.log.step('Fetching history', () => fetchCommits(scratch, refspecs));
+    for (const oid of unknown) scratch.fetched.add(oid);
+  }
+
+  /** A loose object, written here because starting git for each file and folder would cost more than all the rest. */
+  function write(type: string, content: Buffer): string {
+    const header = Buffer.from(`${type} ${content.length}\0`);
+    const oid = createHash(scratch.objectFormat).update(header).update(content).digest('hex');
+    if (written.has(oid)) return oid;
+    const folder = join(scratch.folder, 'objects', oid.slice(0, 2));
+    if (!written.has(folder)) mkdirSync(folder, { recursive: true });
+    try {
+      writeFileSync(join(folder, oid.slice(2)), deflateSync(Buffer.concat([header, content]), { level: 1 }), { flag: 'wx' });
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
+    }
+    written.add(oid).add(folder);
+    return oid;
+  }
+
+  async function ensure(oids: Iterable<string>): Promise<void> {
+    await Promise.all([...oids].map((oid) => read(oid, 0)));
+  }
+
+  return { scratch, read, ensure, fetchHistory, write, close: catFile.close };
+}
+
+async function fetchCommits(scratch: Scratch, refspecs: string[]): Promise<void> {
+  const fetch = (...filter: string[]) => readRemote(scratch.git, [...FETCH, ...filter, 'origin'], refspecs.join('\n'));
+  const result = await (scratch.partial ? orRefusal(fetch('--filter=tree:0')) : fetch());
+  if (!(result instanceof Refusal)) return;
+  // A server may allow some filters and not others.
+  if (!/filter 'tree' not supported|tree filter allows/.test(result.message)) throw result;
+  await fetch('--filter=blob:none');
+}

@@ -1,0 +1,99 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import type { Host } from '../system/host.ts';
+import { temporaryFolder } from '../system/temporary.ts';
+import type { Access } from './access.ts';
+import type { Checkout } from './checkout.ts';
+import { type Git, type Setting, withSettings } from './git.ts';
+
+/**
+ * A temporary bare repository that borrows the checkout's objects. Everything is fetched into it and made in it, so
+ * the checkout stays as it is.
+ */
+export interface Scratch {
+  folder: string;
+  url: string;
+  objectFormat: string;
+  /** History is fetched as bare commits, and trees and files only when they are needed. */
+  partial: boolean;
+  /** Fetches a missing object by itself, as a last resort. */
+  git: Git;
+  /** Reports a missing object instead of fetching it. */
+  offline: Git;
+  /** Commits whose whole history is here. */
+  fetched: Set<string>;
+}
+
+/** Files in this folder of a throwaway tree are merged by git's union driver. */
+export const UNION_FOLDER = '.releng-union';
+
+const DEFAULTS: Setting[] = [
+  ['user.name', 'github-actions[bot]'],
+  ['user.email', '41898282+github-actions[bot]@users.noreply.github.com'],
+  ['gc.auto', '0'],
+  ['maintenance.auto', 'false'],
+  ['core.fsync', 'none'],
+  ['fetch.unpackLimit', '1'],
+  // Git's own bounds are gigabytes.
+  ['core.deltaBaseCacheLimit', '32m'],
+  ['core.packedGitWindowSize', '16m'],
+  ['core.packedGitLimit', '96m'],
+];
+
+export const PROMISOR: Setting[] = [
+  ['remote.origin.promisor', 'true'],
+  ['remote.origin.partialclonefilter', 'blob:none'],
+];
+
+const PARTIAL: Setting[] = [
+  // The refs of a shallow checkout would tell the remote that we have history that we lack.
+  ['core.alternateRefsPrefixes', 'refs/releng-none/'],
+  // The sparse walk takes a renamed file for a new one, and would fetch it only to send it back.
+  ['pack.useSparse', 'false'],
+];
+
+export function createScratch(host: Host, checkout: Checkout, access: Access): Scratch {
+  const folder = temporaryFolder();
+  const { objectFormat, incomplete: partial } = checkout;
+  const trusted = checkout.settings.filter(([key]) => key === 'safe.directory');
+  writeRepository(folder, { objectFormat, borrowsFrom: checkout.objects, head: 'ref: refs/heads/none', config: '[core]\nbare = true\n' });
+  writeFiles(folder, {
+    'info/attributes': `/${UNION_FOLDER}/* merge=union\n`,
+    // Git honours safe.directory only in a file; a remote on the same disk may need it.
+    'global-config': `[safe]\n${trusted.map(([, path]) => `directory = ${JSON.stringify(path)}\n`).join('')}`,
+  });
+  const env = {
+    GIT_DIR: folder,
+    GIT_CONFIG_GLOBAL: join(folder, 'global-config'),
+    GIT_CONFIG_NOSYSTEM: '1',
+    GIT_ATTR_NOSYSTEM: '1',
+  };
+  const settings: Setting[] = [...DEFAULTS, ['core.attributesFile', ''], ...access.settings, ...(partial ? PARTIAL : [])];
+  const offline: Git = { host, cwd: folder, env, settings };
+  const git = partial ? withSettings(offline, PROMISOR) : offline;
+  return { folder, url: access.url, objectFormat, partial, git, offline, fetched: new Set() };
+}
+
+interface Layout {
+  objectFormat: string;
+  borrowsFrom: string;
+  head: string;
+  config: string;
+}
+
+/** What `git init` makes, without the user's templates and hooks. */
+export function writeRepository(folder: string, { objectFormat, borrowsFrom, head, config }: Layout): void {
+  const format =
+    objectFormat === 'sha1'
+      ? '[core]\nrepositoryformatversion = 0\n'
+      : `[core]\nrepositoryformatversion = 1\n[extensions]\nobjectformat = ${objectFormat}\n`;
+  mkdirSync(join(folder, 'refs'), { recursive: true });
+  writeFiles(folder, { HEAD: `${head}\n`, config: format + config, 'objects/info/alternates': `${borrowsFrom}\n` });
+}
+
+export function writeFiles(folder: string, files: Record<string, string>): void {
+  for (const [path, text] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, path)), { recursive: true });
+    writeFileSync(join(folder, path), text);
+  }
+}
