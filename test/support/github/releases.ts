@@ -1,0 +1,124 @@
+import { REPOSITORY } from '../place.ts';
+import { invalid, NOT_FOUND, page } from './answers.ts';
+import { type Answer, type Asset, type Call, type Handlers, now, type Release, type State } from './state.ts';
+
+export type ReleaseFields = Partial<Omit<Release, 'assets'>> & { make_latest?: string };
+
+const BODY_LIMIT = 125_000;
+
+export const showAsset = (state: State, release: Release, { file: _, ...asset }: Asset) => ({
+  ...asset,
+  url: `${state.url}/api/v3/repos/${REPOSITORY}/releases/assets/${asset.id}`,
+  browser_download_url: `${state.url}/${REPOSITORY}/releases/download/${release.tag_name}/${asset.name}`,
+  content_type: 'application/octet-stream',
+});
+
+function show(state: State, release: Release) {
+  const { listedFrom: _, ...fields } = release;
+  const path = `repos/${REPOSITORY}/releases/${release.id}`;
+  return {
+    ...fields,
+    url: `${state.url}/api/v3/${path}`,
+    assets_url: `${state.url}/api/v3/${path}/assets`,
+    upload_url: `${state.storageUrl}/api/uploads/${path}/assets{?name,label}`,
+    html_url: `${state.url}/${REPOSITORY}/releases/tag/${release.draft ? `untagged-${release.id}` : release.tag_name}`,
+    assets: release.assets.map((asset) => showAsset(state, release, asset)),
+  };
+}
+
+/** Only those who may push see drafts. */
+export const visibleReleases = ({ state, rights }: Call<unknown>) =>
+  state.releases.filter((release) => !release.draft || rights?.write.includes('contents'));
+
+export const findRelease = (call: Call<{ release_id: number }>) =>
+  visibleReleases(call).find(({ id }) => id === call.params.release_id);
+
+export const blankRelease = (state: State): Release => ({
+  id: state.nextId(),
+  tag_name: '',
+  target_commitish: state.remote.trunk,
+  name: null,
+  body: null,
+  draft: false,
+  prerelease: false,
+  immutable: false,
+  created_at: now(),
+  published_at: null,
+  listedFrom: Date.now() + state.settings.releaseListDelay,
+  assets: [],
+});
+
+/** Applies the fields and whatever publishing brings with it, or returns GitHub's refusal. */
+export function saveRelease(state: State, release: Release, { make_latest, ...fields }: ReleaseFields) {
+  const next = { ...release, ...fields };
+  const publishes = !next.draft && !release.published_at;
+  const refuse = (field: string, message: string) => invalid('Release', { field, message });
+  if (next.body && next.body.length > BODY_LIMIT) {
+    return refuse('body', `body is too long (maximum is ${BODY_LIMIT} characters)`);
+  }
+  if (release.immutable && (next.draft || next.tag_name !== release.tag_name)) {
+    return refuse('tag_name', 'Cannot change the tag or the state of an immutable release');
+  }
+  if (make_latest === 'true' && (next.draft || next.prerelease)) {
+    return refuse('make_latest', 'Latest release cannot be draft or prerelease.');
+  }
+  if (publishes && state.releases.some((each) => !each.draft && each.tag_name === next.tag_name)) {
+    return invalid('Release', { code: 'already_exists', field: 'tag_name' });
+  }
+  if (publishes && state.frozenTags.has(next.tag_name)) {
+    return refuse('tag_name', 'tag_name was used by an immutable release');
+  }
+
+  Object.assign(release, fields);
+  if (!state.releases.includes(release)) state.releases.push(release);
+  if (release.draft) release.published_at = null;
+  if (publishes) {
+    const { remote, settings } = state;
+    if (!remote.tags().includes(next.tag_name)) remote.git('tag', next.tag_name, next.target_commitish);
+    Object.assign(release, { published_at: now(), immutable: settings.immutableReleases });
+    if (release.immutable) state.frozenTags.add(release.tag_name);
+  }
+  // Left out, make_latest means "true", on an update too.
+  if (!release.draft && !release.prerelease && make_latest !== 'false') state.latest = release;
+  else if (state.latest === release) state.latest = undefined;
+  return undefined;
+}
+
+const one = (state: State, release: Release | undefined, status = 200): Answer =>
+  release ? { status, json: show(state, release) } : NOT_FOUND;
+
+export const releaseHandlers: Handlers = {
+  'repos/list-releases'(call) {
+    const listed = visibleReleases(call).filter((release) => release.listedFrom <= Date.now());
+    return page(call, listed.toReversed(), (release) => show(call.state, release));
+  },
+
+  'repos/get-release': (call) => one(call.state, findRelease(call)),
+
+  'repos/get-latest-release': ({ state }) => one(state, state.latest),
+
+  'repos/get-release-by-tag'({ state, params }: Call<{ tag: string }>) {
+    const release = state.releases.find(({ draft, tag_name }) => !draft && tag_name === params.tag);
+    return one(state, release);
+  },
+
+  'repos/create-release'({ state, request }) {
+    const release = blankRelease(state);
+    return saveRelease(state, release, request.body as ReleaseFields) ?? one(state, release, 201);
+  },
+
+  'repos/update-release'(call) {
+    const release = findRelease(call);
+    if (!release) return NOT_FOUND;
+    return saveRelease(call.state, release, call.request.body as ReleaseFields) ?? one(call.state, release);
+  },
+
+  'repos/delete-release'(call) {
+    const { state } = call;
+    const release = findRelease(call);
+    if (!release) return NOT_FOUND;
+    state.releases.splice(state.releases.indexOf(release), 1);
+    if (state.latest === release) state.latest = undefined;
+    return { status: 204 };
+  },
+};
