@@ -2,17 +2,22 @@ import { parse } from 'yaml';
 import { OWNER, REPOSITORY } from '../place.ts';
 import { failure, NOT_FOUND, page } from './answers.ts';
 import { rulesFor } from './rules.ts';
-import { type Call, type Handlers, type Milestone, now, type State, type WorkflowRun } from './state.ts';
+import { type Call, type Handlers, type Milestone, now, type Rule, type State, type WorkflowRun } from './state.ts';
 
-const RULE_PARAMETERS: Record<string, object> = {
-  pull_request: {
-    required_approving_review_count: 1,
-    dismiss_stale_reviews_on_push: false,
-    require_code_owner_review: false,
-    require_last_push_approval: false,
-    required_review_thread_resolution: false,
+const REVIEW = {
+  required_approving_review_count: 1,
+  dismiss_stale_reviews_on_push: false,
+  require_code_owner_review: false,
+  require_last_push_approval: false,
+  required_review_thread_resolution: false,
+};
+
+const RULE_DETAILS: Partial<Record<Rule, object>> = {
+  pull_request: { parameters: REVIEW },
+  squash_only: { type: 'pull_request', parameters: { ...REVIEW, allowed_merge_methods: ['squash'] } },
+  required_status_checks: {
+    parameters: { required_status_checks: [{ context: 'ci' }], strict_required_status_checks_policy: false },
   },
-  required_status_checks: { required_status_checks: [{ context: 'ci' }], strict_required_status_checks_policy: false },
 };
 
 export const showRepository = ({ url, remote, settings }: State) => ({
@@ -49,10 +54,10 @@ function workflowText({ remote }: State, rev: string, name: string) {
 }
 
 /** The inputs that a workflow declares for a dispatch; nothing if it has no such trigger. */
-function dispatchInputs(text = '') {
+function dispatchInputs(text = ''): Record<string, { required?: boolean; default?: unknown } | null> | undefined {
   const on = parse(text)?.on ?? {};
-  if (typeof on === 'string' || Array.isArray(on)) return [on].flat().includes('workflow_dispatch') ? [] : undefined;
-  return 'workflow_dispatch' in on ? Object.keys(on.workflow_dispatch?.inputs ?? {}) : undefined;
+  if (typeof on === 'string' || Array.isArray(on)) return [on].flat().includes('workflow_dispatch') ? {} : undefined;
+  return 'workflow_dispatch' in on ? (on.workflow_dispatch?.inputs ?? {}) : undefined;
 }
 
 type Dispatch = { workflow_id: string; ref: string; inputs?: Record<string, unknown>; return_run_details?: boolean };
@@ -65,8 +70,12 @@ function dispatch({ state, params }: Call<Dispatch>) {
   if (!ref) return failure(422, `No ref found for: ${params.ref}`);
   const declared = dispatchInputs(workflowText(state, ref, workflow));
   if (!declared) return failure(422, "Workflow does not have 'workflow_dispatch' trigger");
-  const unexpected = Object.keys(inputs).filter((name) => !declared.includes(name));
+  const unexpected = Object.keys(inputs).filter((name) => !(name in declared));
   if (unexpected.length) return failure(422, `Unexpected inputs provided: ${JSON.stringify(unexpected)}`);
+  for (const [name, input] of Object.entries(declared)) {
+    const missing = input?.required && input.default === undefined && !(name in inputs);
+    if (missing) return failure(422, `Required input '${name}' not provided`);
+  }
 
   const id = state.nextId();
   const head = { head_branch: ref.replace(/^refs\/\w+\//, ''), head_sha: state.remote.sha(ref) };
@@ -81,7 +90,7 @@ export const repositoryHandlers: Handlers = {
   'repos/get-branch-rules'(call: Call<{ branch: string }>) {
     const rules = rulesFor(call.state, `refs/heads/${call.params.branch}`).filter((rule) => rule !== 'classic');
     const source = { ruleset_id: 1, ruleset_source_type: 'Repository', ruleset_source: REPOSITORY };
-    return page(call, rules, (type) => ({ type, parameters: RULE_PARAMETERS[type], ...source }));
+    return page(call, rules, (type) => ({ type, ...RULE_DETAILS[type], ...source }));
   },
 
   'issues/list-milestones'(call: Call<{ state?: string }>) {

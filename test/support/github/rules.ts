@@ -30,6 +30,7 @@ function breach(rule: Rule, { from, to }: Update, git: Git) {
     case 'classic':
       return from && (to ? 'Changes must be made through a pull request.' : 'Cannot delete this protected branch');
     case 'pull_request':
+    case 'squash_only':
       return moves && 'Changes must be made through a pull request.';
     case 'required_status_checks':
       return moves && 'Required status check "ci" is expected.';

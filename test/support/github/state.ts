@@ -29,6 +29,7 @@ export interface Settings {
 export type Rule =
   | 'classic'
   | 'pull_request'
+  | 'squash_only'
   | 'required_linear_history'
   | 'required_status_checks'
   | 'non_fast_forward'
