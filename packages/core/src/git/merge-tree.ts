@@ -6,6 +6,9 @@ import type { Item } from './trees.ts';
 export const SIDES = ['base', 'target', 'lower'] as const;
 export type Side = (typeof SIDES)[number];
 
+/** Git renames a file that is in a folder's way after the commit that it came from. */
+export const DISPLACED = /~[0-9a-f]{40,64}$/;
+
 export interface Conflict {
   path: string;
   /** Git's word for it, such as `contents` or `modify/delete`, or a sentence of ours. */

@@ -1,0 +1,59 @@
+import { pageUrl } from '../forge/server.ts';
+import { listChanges, listCommits } from '../git/history.ts';
+import { code, codeBlock, plain } from '../model/markdown.ts';
+import { fitLines, short } from '../model/text.ts';
+import { compareVersions, formatVersion } from '../model/version.ts';
+import type { Remote, VersionTag } from '../repository/remote.ts';
+import type { Repository } from '../repository/repository.ts';
+import type { Artifact } from './checksums.ts';
+import { sectionOf, withMark, withSection } from './page.ts';
+import type { PageEdit } from './store.ts';
+
+/** Kept free for the record that promotion adds. */
+const RECORD_ROOM = 12_000;
+
+/** The highest lower version that `tag` descends from, burned ones aside, and pre-releases too if it is final. */
+async function predecessor({ objects }: Repository, { versions }: Remote, tag: VersionTag, burned: string[]): Promise<VersionTag | undefined> {
+  const ancestors = new Set(await listCommits(objects, [tag.commit]));
+  return versions.findLast(
+    ({ name, version, commit }) => compareVersions(version, tag.version) < 0 && ancestors.has(commit) && !burned.includes(name) && (tag.version.pre || !version.pre),
+  );
+}
+
+/** Adds the notes, unless the page has them already and a person may have edited them. */
+export async function releaseNotes(repo: Repository, remote: Remote, tag: VersionTag, burned: string[]): Promise<PageEdit> {
+  const previous = await predecessor(repo, remote, tag, burned);
+  const changes = await listChanges(repo.objects, tag.commit, previous ? [previous.commit] : []);
+  const heading = previous ? `## Changes since ${plain(previous.name)}` : '## Changes';
+  const url = previous && pageUrl(repo.hosted, 'compare', `${previous.name}...${tag.name}`);
+  const lines = changes.map(({ sha, subject }) => `- ${plain(subject.slice(0, 300))} (${short(sha)})`);
+  const notes = (room: number) => {
+    const list = fitLines(lines, room - RECORD_ROOM - 1000).join('\n') || 'Nothing but the version changed.';
+    return [heading, list, ...(url ? [`All commits: ${url}`] : [])].join('\n\n');
+  };
+  return (page) => {
+    const marked = withMark(page, 'commit', tag.commit);
+    return sectionOf(page, 'notes') === undefined ? withSection(marked, 'notes', notes) : marked;
+  };
+}
+
+export function releaseRecord({ trigger }: Repository, tag: VersionTag, artifacts: Artifact[], certify: string | undefined): PageEdit {
+  const where = trigger?.runUrl ?? 'a run from the command line';
+  const facts = [
+    '## Release record',
+    '',
+    `- Version: ${formatVersion(tag.version)}`,
+    `- Commit: ${tag.commit}`,
+    certify ? `- Certified by ${code(certify.slice(0, 200))} in ${where}` : `- Certified, with no certify command, in ${where}`,
+  ].join('\n');
+  const sums = artifacts.map(({ sha256, name }) => `${sha256}  ${name}`);
+  return (page) =>
+    withSection(page, 'record', (room) => {
+      const shown = fitLines(sums, room - facts.length - 20, (left) => `# and ${left} more in SHA256SUMS`);
+      return sums.length > 0 ? `${facts}\n\n${codeBlock(shown)}` : facts;
+    });
+}
+
+export function burnNotice(reason: string): PageEdit {
+  return (page) => withSection(page, 'burned', () => `## Burned\n\nThis version was rejected, and is never released: ${plain(reason.slice(0, 1000))}`);
+}

@@ -1,0 +1,36 @@
+/**
+ * The Markdown that goes with a stored version: a release's body on GitHub, a file beside a folder store. releng owns
+ * the sections between its own comments, and leaves all other text as a person wrote it.
+ */
+
+/** GitHub's limit on a release's body. */
+const PAGE_LIMIT = 125_000;
+
+type Section = 'notes' | 'record' | 'burned';
+/** `commit` is what was built. The others hold the hash of a command that has succeeded. */
+type Mark = 'commit' | 'publish' | 'deliver';
+
+const sectionPattern = (name: Section) => new RegExp(`^<!-- releng:${name} -->\\r?\\n([^]*?)\\r?\\n<!-- /releng:${name} -->`, 'm');
+const markPattern = (name: Mark) => new RegExp(`^<!-- releng:${name} (\\w+) -->`, 'm');
+
+function put(page: string, pattern: RegExp, text: string): string {
+  return pattern.test(page) ? page.replace(pattern, () => text) : [page.trimEnd(), text].filter(Boolean).join('\n\n');
+}
+
+export function sectionOf(page: string, name: Section): string | undefined {
+  return sectionPattern(name).exec(page)?.[1];
+}
+
+/** `write` is told how many characters are left for the section. */
+export function withSection(page: string, name: Section, write: (room: number) => string): string {
+  const wrap = (text: string) => put(page, sectionPattern(name), `<!-- releng:${name} -->\n${text}\n<!-- /releng:${name} -->`);
+  return wrap(write(PAGE_LIMIT - wrap('').length));
+}
+
+export function markOf(page: string, name: Mark): string | undefined {
+  return markPattern(name).exec(page)?.[1];
+}
+
+export function withMark(page: string, name: Mark, value: string): string {
+  return put(page, markPattern(name), `<!-- releng:${name} ${value} -->`);
+}

@@ -1,0 +1,61 @@
+import type { Conflict } from '../git/merge-tree.ts';
+import { editTree } from '../git/trees.ts';
+import { joinPath } from '../model/paths.ts';
+import { orRefusal, Refusal } from '../model/refusal.ts';
+import { oneLine } from '../model/text.ts';
+import { formatVersion, sameVersion, type Version } from '../model/version.ts';
+import type { Repository } from '../repository/repository.ts';
+import { configAt, type Revision, readRevision } from '../repository/revision.ts';
+import { type Commits, mergeNeutrally } from './neutral.ts';
+import { applyRules, type Decision } from './rules.ts';
+
+export interface Merge {
+  /** Everything that could be settled; files that conflict hold markers. */
+  tree: string;
+  conflicts: Conflict[];
+  /** Every automatic decision beyond the project's own version, a line each. */
+  decisions: string[];
+  /** The lower side at the target's version. */
+  lowerTree: string;
+  targetTree: string;
+  targetVersion: Version | undefined;
+}
+
+/** The version-neutral merge, then the target's rules, then a check that the target kept its version. */
+export async function mergeCommits(repo: Repository, commits: Commits): Promise<Merge> {
+  const neutral = await mergeNeutrally(repo, commits);
+  const { target, sides } = neutral;
+  const config = target?.config ?? (await configAt(repo, sides.target));
+  const { decisions, partial, conflicts } = await applyRules(repo, neutral, config.merge);
+  const tree = await editTree(repo.objects, neutral.tree, new Map(decisions.map(({ path, item }) => [path, item])));
+  return {
+    tree,
+    conflicts: conflicts.length > 0 || !target || tree === sides.target ? conflicts : await versionConflicts(repo, tree, target),
+    decisions: [...neutral.notes, ...[...partial, ...decisions].flatMap(describe)].map(oneLine),
+    lowerTree: sides.lower,
+    targetTree: sides.target,
+    targetVersion: target?.project.version,
+  };
+}
+
+const EFFECTS = {
+  'higher-version-wins': "took each side's changed numbers",
+  union: "kept both sides' lines",
+  'keep-target': "kept the target's copy",
+};
+
+function describe({ path, rule, details }: Omit<Decision, 'item'>): string[] {
+  return (details.length > 0 ? details : [EFFECTS[rule]]).map((detail) => `${rule}: ${path}: ${detail.slice(0, 500)}`);
+}
+
+async function versionConflicts(repo: Repository, tree: string, { project }: Revision): Promise<Conflict[]> {
+  const merged = await orRefusal(readRevision(repo, tree));
+  const conflict = (path: string, reason: string) => ({ path: joinPath(repo.checkout.prefix, path), reason, sides: {} });
+  const version = formatVersion(project.version);
+  if (merged instanceof Refusal) {
+    const byPath = new Map(merged.findings.map(({ path = project.origin.path, message }) => [path, message]));
+    return [...byPath].map(([path, message]) => conflict(path, `after the merge, ${version} can no longer be read: ${message}`));
+  }
+  if (sameVersion(merged.project.version, project.version)) return [];
+  return [conflict(merged.project.origin.path, `the merge would change the version from ${version} to ${formatVersion(merged.project.version)}`)];
+}

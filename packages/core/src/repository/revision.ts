@@ -1,0 +1,66 @@
+import { type Config, configIn } from '../config/load.ts';
+import { writeCommit } from '../git/commits.ts';
+import { OWN_COMMIT, treeOf } from '../git/history.ts';
+import { type Edits, editTree, FILE_MODE, findItem, gitTree } from '../git/trees.ts';
+import { type Project, readProject, stampProject } from '../manifests/index.ts';
+import { joinPath } from '../model/paths.ts';
+import { refuse } from '../model/refusal.ts';
+import { formatVersion, sameVersion, type Version } from '../model/version.ts';
+import type { Repository } from './repository.ts';
+
+/** The project as one git tree holds it. */
+export interface Revision {
+  tree: string;
+  config: Config;
+  project: Project;
+}
+
+export async function configAt(repo: Repository, tree: string): Promise<Config> {
+  if (repo.configIsFixed) return repo.config;
+  return (await configIn(gitTree(repo.objects, tree, repo.checkout.prefix))) ?? repo.config;
+}
+
+export async function readRevision(repo: Repository, tree: string, given?: Config): Promise<Revision> {
+  const config = given ?? (await configAt(repo, tree));
+  const options = { versionFiles: config['version-files'], snapshot: repo.snapshot };
+  return { tree, config, project: await readProject(gitTree(repo.objects, tree, repo.checkout.prefix), options) };
+}
+
+export async function revisionAt(repo: Repository, commit: string): Promise<Revision> {
+  return readRevision(repo, await treeOf(repo.objects, commit));
+}
+
+/** The tree of `revision` at another version. */
+export async function stampTree(repo: Repository, { tree, project }: Revision, version: Version, scmTag?: string): Promise<string> {
+  const edits: Edits = new Map();
+  for (const [file, bytes] of await stampProject(project, version, scmTag)) {
+    const path = joinPath(repo.checkout.prefix, file);
+    const mode = (await findItem(repo.objects, tree, path))?.mode ?? FILE_MODE;
+    edits.set(path, { mode, oid: repo.objects.write('blob', bytes) });
+  }
+  return editTree(repo.objects, tree, edits);
+}
+
+interface VersionChange {
+  parent: string;
+  version: Version;
+  scmTag?: string | undefined;
+}
+
+/** A commit that holds `revision` at another version. The result is read back before it is committed. */
+export async function commitVersion(repo: Repository, revision: Revision, { parent, version, scmTag }: VersionChange): Promise<string> {
+  const tree = await stampTree(repo, revision, version, scmTag);
+  const { project } = await readRevision(repo, tree, revision.config);
+  const text = formatVersion(version);
+  if (!sameVersion(project.version, version)) {
+    refuse(`After ${text} was written, ${project.origin.path} reads as ${formatVersion(project.version)}.`, 'Nothing was pushed. Write the version there as plain text.');
+  }
+  const message = version.pre === repo.snapshot ? ownMessage(`Start ${text}`, 'snapshot') : ownMessage(`Create version ${text}`, 'version');
+  return writeCommit(repo.objects, { tree, parents: [parent], message }, repo.signing);
+}
+
+/** The message of one of releng's commits. Users' text goes into `body`, where it must not switch off CI. */
+export function ownMessage(subject: string, step: string, body: string[] = [], trailers: string[] = []): string {
+  const paragraphs = [subject, body.join('\n'), [`${OWN_COMMIT}: ${step}`, ...trailers].join('\n')];
+  return paragraphs.filter(Boolean).join('\n\n').replace(/\[((?:skip|no) (?:ci|actions)|(?:ci|actions) skip)\]/gi, '($1)');
+}
