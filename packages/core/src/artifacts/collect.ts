@@ -14,6 +14,8 @@ export interface Wanted {
   /** The user's patterns must each match; of a build system's usual ones, any will do. */
   chosen: boolean;
   version: Version;
+  /** They are to be published to npm, and so must be fit for it. */
+  forNpm: boolean | undefined;
 }
 
 export interface Built {
@@ -25,7 +27,7 @@ export interface Built {
 const [MOST_BYTES, MOST_FILES] = [2 ** 31 - 1, 999];
 
 /** The files of a finished build in `folder`. Refuses, with every offender, unless all of them can be stored. */
-export async function findArtifacts(repo: Repository, folder: string, { patterns, chosen, version }: Wanted): Promise<Built[]> {
+export async function findArtifacts(repo: Repository, folder: string, { patterns, chosen, version, forNpm }: Wanted): Promise<Built[]> {
   const problems: Finding[] = [];
   const portable = patterns.map((pattern) => portablePattern(pattern, repo.folder, process.platform));
   const ignore = [...portable.flatMap((pattern) => (pattern.startsWith('!') ? pattern.slice(1) : [])), '.git/**'];
@@ -57,7 +59,9 @@ export async function findArtifacts(repo: Repository, folder: string, { patterns
     if (unfit) problems.push({ path, message: unfit, remedy: 'Correct the build, or narrow `artifacts`.' });
   }
   refuseAll(problems);
-  return [...files].map((path) => ({ name: storableName(basename(path)), path: join(folder, path) }));
+  const built = [...files].map((path) => ({ name: storableName(basename(path)), path: join(folder, path) }));
+  if (forNpm) await (await import('./npm-package.ts')).npmPackages(built);
+  return built;
 }
 
 async function whyUnfit(folder: string, path: string): Promise<string | undefined> {

@@ -46,7 +46,10 @@ export function folderStore(root: string, tag: string, tags: string[]): Store {
       const others = { released: inState('released'), burned: inState('burned') };
       if (!state) return { ...others, stored: undefined };
       const entries = (await readdir(current(), { withFileTypes: true })).filter((entry) => !entry.isSymbolicLink());
-      const files = await Promise.all(entries.map(async ({ name }) => ({ name, size: (await stat(join(current(), name))).size })));
+      const files = await Promise.all(entries.map(async ({ name }) => {
+ const { size, ctimeMs } = await stat(join(current(), name));
+ return { name, size, id: ctimeMs };
+ }));
       return { ...others, stored: { state, isPublic: state === 'released', url: pathToFileURL(current()).href, page: await readPage(), files } };
     },
     async save(artifacts, sums, change) {

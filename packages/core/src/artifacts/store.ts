@@ -10,8 +10,8 @@ export interface Stored {
   url: string;
   /** See page.ts. */
   page: string;
-  /** The files that arrived whole. The build is complete once SHA256SUMS is among them. */
-  files: { name: string; size: number }[];
+  /** The files that arrived whole; `id` changes when one is replaced. With SHA256SUMS the build is complete. */
+  files: { name: string; size: number; id: number }[];
 }
 
 export type PageEdit = (page: string) => string;

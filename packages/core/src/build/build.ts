@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { type Source, withFreshCheckout } from '../git/fresh-checkout.ts';
-import { defaultBuild } from '../manifests/index.ts';
+import type { Config } from '../config/load.ts';
+import { defaultBuild, type Project } from '../manifests/index.ts';
 import { shellWord } from '../model/text.ts';
 import type { Repository } from '../repository/repository.ts';
-import type { Revision } from '../repository/revision.ts';
 import { type Place, requireSuccess, runScript, runTool } from './shell.ts';
 
 /** How a revision is built: by the user's command, by the build system's usual steps, or not at all. */
@@ -15,13 +15,13 @@ export interface Recipe {
 }
 
 /** `given` is the `build` input, which wins over the config. */
-export async function recipeFor({ host }: Repository, { config, project }: Revision, given: string | undefined): Promise<Recipe> {
+export async function recipeFor({ host }: Repository, { config, project }: { config: Config; project: Project | undefined }, given: string | undefined): Promise<Recipe> {
   const script = given ?? config.build;
   if (script?.trim() === 'none') return { script: undefined, steps: [], usualArtifacts: [] };
-  const usual = await defaultBuild(project, process.platform);
+  const usual = project ? await defaultBuild(project, process.platform) : { steps: [], artifacts: [] };
   if (!script && usual.steps.length === 0) {
     host.log.warn({
-      message: `No build is known for ${project.origin.path}, so nothing is built or tested.`,
+      message: `No build is known for ${project?.origin.path ?? 'this line'}, so nothing is built or tested.`,
       remedy: 'Set `build` in .github/releng.yml, to `none` if there is nothing to build.',
     });
   }

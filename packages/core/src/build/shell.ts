@@ -37,5 +37,5 @@ export async function runTool({ cwd, env }: Place, [program = '', ...args]: stri
 }
 
 export function requireSuccess({ code }: Ran, what: string, remedy: string): void {
-  if (code !== 0) refuse(`${what} ${code === null ? 'was killed' : `failed with exit code ${code}`}; its output is above.`, remedy);
+  if (code !== 0) refuse(`${what} ${code === null ? 'was killed' : `failed with exit code ${code}`}; the log has its output.`, remedy);
 }

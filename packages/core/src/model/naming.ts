@@ -1,4 +1,5 @@
 import type { Line } from './lines.ts';
+import type { Finding } from './refusal.ts';
 import { formatVersion, parseVersion, type Version } from './version.ts';
 
 /** The templates that name branches and tags. `major` is false with two tiers. */
@@ -61,4 +62,11 @@ export function parseTag(naming: Naming, tag: string): Version | undefined {
 /** The rules of git-check-ref-format, and no leading dash. */
 export function isRefName(name: string): boolean {
   return /^[^-]/.test(name) && !/[\p{Cc} ~^:?*[\\]|\.\.|@\{|\/\/|(^|\/)\.|\.lock(\/|$)|^\/|[/.]$/u.test(name);
+}
+
+export function namedLikeALine(branch: string): Finding {
+  return {
+    message: `${branch} is named like a line but is not one, so people and protection rules may take it for one.`,
+    remedy: 'Rename it, for example to feature/NAME.',
+  };
 }

@@ -1,3 +1,5 @@
+import { oneLine } from './text.ts';
+
 /** What a command tells a person, as plain text that each adapter renders and escapes in its own way. */
 export interface Report {
   title: string;
@@ -13,4 +15,17 @@ export interface Report {
 export interface Fact {
   text: string;
   url?: string | undefined;
+}
+
+/** All of a report but its title and its graph, as plain lines. */
+export function reportLines({ facts = [], table, next = [], commands = [] }: Report): string[] {
+  const cells = table?.rows.length ? [table.head, ...table.rows.map((row) => row.map(({ text }) => oneLine(text)))] : [];
+  const widths = table?.head.map((_, column) => Math.max(...cells.map((row) => row[column]?.length ?? 0))) ?? [];
+  const blocks = [
+    facts.map(({ text, url }) => `  ${oneLine(text)}${url ? `  ${url}` : ''}`),
+    cells.map((row) => `  ${row.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join('  ')}`.trimEnd()),
+    next.length > 0 ? ['Next:', ...next.map((step) => `  ${step}`)] : [],
+    commands.map((command) => `    ${command}`),
+  ];
+  return blocks.filter((block) => block.length > 0).flatMap((block, index) => (index > 0 ? ['', ...block] : block));
 }

@@ -1,4 +1,3 @@
-import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { type Config, configFile, configIn, namingOf, snapshotOf } from '../config/load.ts';
 import { type Hosted, hostedAt } from '../forge/server.ts';
@@ -11,9 +10,8 @@ import { createScratch } from '../git/scratch.ts';
 import type { Signing } from '../git/signing.ts';
 import { gitTree } from '../git/trees.ts';
 import type { Naming } from '../model/naming.ts';
-import { refuseUsage } from '../model/refusal.ts';
 import type { Tree } from '../model/tree.ts';
-import { folderTree } from '../system/folder-tree.ts';
+import { folderTree, workingFolder } from '../system/folder-tree.ts';
 import type { Host } from '../system/host.ts';
 
 /** Everything that a command needs to read the remote and to write to it. */
@@ -45,12 +43,6 @@ export interface RepositoryInputs {
   remote: string;
   sign?: boolean;
   signingKey?: string | undefined;
-}
-
-export function workingFolder(workingDirectory: string): string {
-  const folder = resolve(workingDirectory);
-  if (statSync(folder, { throwIfNoEntry: false })?.isDirectory()) return folder;
-  return refuseUsage(`\`working-directory\` is ${workingDirectory}, but there is no such folder.`);
 }
 
 export async function withRepository<T>(host: Host, inputs: RepositoryInputs, work: (repo: Repository) => Promise<T>): Promise<T> {

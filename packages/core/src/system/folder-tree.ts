@@ -1,8 +1,9 @@
-import type { Dirent } from 'node:fs';
+import { type Dirent, statSync } from 'node:fs';
 import { lstat, readdir, readFile, realpath } from 'node:fs/promises';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { tooLarge } from '../model/limits.ts';
 import { joinPath, leavesRoot } from '../model/paths.ts';
+import { refuseUsage } from '../model/refusal.ts';
 import type { Entry, Tree } from '../model/tree.ts';
 
 /** The project in the folder `prefix` below `root`, as it is on disk. */
@@ -39,3 +40,10 @@ function kindOf(entry: Dirent): Entry['kind'] {
   if (entry.isSymbolicLink()) return 'symlink';
   return entry.isDirectory() ? 'folder' : 'file';
 }
+
+export function workingFolder(workingDirectory: string): string {
+  const folder = resolve(workingDirectory);
+  if (statSync(folder, { throwIfNoEntry: false })?.isDirectory()) return folder;
+  return refuseUsage(`\`working-directory\` is ${workingDirectory}, but there is no such folder.`);
+}
+

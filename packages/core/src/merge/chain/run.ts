@@ -4,6 +4,7 @@ import { shortRef } from '../../git/refs.ts';
 import { explainRejection, type Rejection } from '../../git/rejection.ts';
 import { compareLines, type Line } from '../../model/lines.ts';
 import { Refusal } from '../../model/refusal.ts';
+import type { Fact } from '../../model/report.ts';
 import { describePlan } from '../../repository/plan.ts';
 import { afterUpdates, type Remote, readRemoteState } from '../../repository/remote.ts';
 import type { Repository } from '../../repository/repository.ts';
@@ -15,6 +16,8 @@ export interface MergeUpOptions extends ChainOptions {
   from: Line;
   until?: Line | undefined;
   dryRun: boolean;
+  /** Asked once, before the first push. */
+  confirm?: (steps: Fact[]) => Promise<void>;
 }
 
 export interface MergedUp extends Omit<HandOver, 'result'> {
@@ -45,7 +48,9 @@ async function planAndPush(repo: Repository, first: Remote, options: MergeUpOpti
   for (let races = 0, remote = first; ; ) {
     const lines = remote.lines.filter((line) => compareLines(line, from) >= 0 && (!until || compareLines(line, until) <= 0));
     const plan = await planChain(repo, remote, lines, options, rejected);
-    const pushed = options.dryRun || plan.updates.length === 0 ? 'present' : await repo.host.log.step('Pushing the merges', () => pushAtomically(repo.objects, plan.updates));
+    if (options.dryRun || plan.updates.length === 0) return { plan, remote };
+    if (races === 0 && rejected.size === 0) await options.confirm?.(describePlan(repo, plan.updates, { linked: false }));
+    const pushed = await repo.host.log.step('Pushing the merges', () => pushAtomically(repo.objects, plan.updates));
     if (typeof pushed === 'string') return { plan, remote: afterUpdates(repo, remote, plan.updates) };
 
     if (pushed.cause !== 'moved') {

@@ -1,0 +1,60 @@
+import { COMMANDS, type Command, type Input } from '@releng/core';
+import { Command as Program, Option } from 'commander';
+
+export interface Invocation {
+  command: Command;
+  /** Input name to its text, as an action would get it. */
+  given: Map<string, string>;
+  json: boolean;
+  yes: boolean;
+  verbose: boolean;
+}
+
+/** Throws commander's own error after it has printed help or a complaint. */
+export function parseArguments(args: string[], version: () => string): Invocation | undefined {
+  let invocation: Invocation | undefined;
+  const program = new Program('releng')
+    .description('Release engineering for teams that support several versions at once.')
+    .exitOverride()
+    .showHelpAfterError('Add --help to see the usage.')
+    .enablePositionalOptions()
+    .addHelpText('after', '\nExit codes: 0 done, 1 refused or failed, 2 bad usage, 3 a conflict that no pull request carries.');
+  if (['-V', '--version'].includes(args[0] ?? '')) program.version(version());
+  else program.option('-V, --version', "Print releng's own version.");
+
+  for (const command of COMMANDS) {
+    const given = new Map<string, string>();
+    const sub = program.command(command.name).description(command.summary).addHelpText('after', () => epilogue(command));
+    if (command.alias) sub.alias(command.alias);
+    for (const [name, input] of Object.entries(command.inputs)) addFlag(sub, name, input, given);
+    sub
+      .option('--json', 'Print the outputs as one JSON object.')
+      .option('-y, --yes', 'Ask no question before a step that cannot be undone.')
+      .option('--verbose', 'Show each call to git and to GitHub.')
+      .action(({ json = false, yes = false, verbose = false }: Partial<Invocation>) => {
+        invocation = { command, given, json, yes, verbose };
+      });
+  }
+  program.parse(args, { from: 'user' });
+  return invocation;
+}
+
+function addFlag(sub: Program, name: string, { kind, about, fallback, placeholder }: Input, given: Map<string, string>): void {
+  if (kind === 'secret') return;
+  if (kind === 'flag') {
+    // `--flag=false` serves scripts that pass a variable; help shows only the form that changes the default.
+    sub.addOption(new Option(`--${name} [true|false]`, about).hideHelp(fallback === true));
+    sub.addOption(new Option(`--no-${name}`, `Do not ${about.replace(/^./, (letter) => letter.toLowerCase())}`).hideHelp(fallback === false));
+    sub.on(`option:${name}`, (value: string | null) => given.set(name, value ?? 'true'));
+    sub.on(`option:no-${name}`, () => given.set(name, 'false'));
+    return;
+  }
+  sub.option(`--${name} <${placeholder}>`, fallback ? `${about} Default: ${fallback}` : about);
+  sub.on(`option:${name}`, (value: string) => given.set(name, kind === 'list' && given.has(name) ? `${given.get(name)}\n${value}` : value));
+}
+
+function epilogue({ name, alias = name, inputs, examples }: Command): string {
+  const secrets = Object.values(inputs).flatMap(({ variables, about }) => (variables ? `  ${variables.join(', else ')}\n      ${about}` : []));
+  const lines = examples.map(([flags, effect]) => `  releng ${alias} ${flags}`.trimEnd().concat(`\n      ${effect}`));
+  return ['', ...(secrets.length > 0 ? ['Environment:', ...secrets, ''] : []), 'Examples:', ...lines].join('\n');
+}

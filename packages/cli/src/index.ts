@@ -1,0 +1,51 @@
+import { cancelOnSignals, EXIT, execute, type Host, hideSecret, type Result, redact, reportLines } from '@releng/core';
+import { CommanderError } from 'commander';
+import { type Invocation, parseArguments } from './flags.ts';
+import { ask, paint, showFinding, terminalLog, write } from './terminal.ts';
+
+export async function runCli(args: string[], ownVersion: () => string): Promise<void> {
+  // A reader that has seen enough, such as `head`, must not break off a release.
+  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+  try {
+    const invocation = parseArguments(args, ownVersion);
+    if (invocation) process.exitCode = await invoke(invocation);
+  } catch (error) {
+    if (!(error instanceof CommanderError)) throw error;
+    process.exitCode = error.exitCode === 0 ? 0 : EXIT.usage;
+  }
+}
+
+async function invoke({ command, given, json, yes, verbose }: Invocation): Promise<number> {
+  const env = { ...process.env };
+  for (const [name, { variables = [] }] of Object.entries(command.inputs)) {
+    const secret = variables.map((variable) => env[variable]?.trim()).find(Boolean);
+    if (secret) given.set(name, secret);
+    for (const variable of variables.filter((candidate) => env[candidate])) {
+      hideSecret(env[variable]?.trim() ?? '');
+      if (env[variable]?.trim() === secret) delete env[variable];
+    }
+  }
+  const interactive = Boolean(process.stdin.isTTY && process.stderr.isTTY);
+  const host: Host = {
+    env,
+    log: terminalLog(verbose || env.RUNNER_DEBUG === '1'),
+    interactive,
+    confirm: async (question) => yes || !interactive || ask(question),
+    tokenKind: process.env.RELENG_TOKEN?.trim() ? 'any-host' : undefined,
+  };
+  cancelOnSignals((message) => showFinding('error', { message }));
+
+  const result = await execute(host, () => command.run(host, (name) => given.get(name)));
+  show(result, json);
+  return result.failure?.exitCode ?? 0;
+}
+
+function show({ outputs, report, failure }: Result, json: boolean): void {
+  const stream = json ? process.stderr : process.stdout;
+  if (report) write(stream, paint(stream, 'bold', report.title));
+  for (const finding of failure?.findings ?? []) showFinding('error', finding);
+  for (const line of report ? reportLines(report) : []) write(stream, line);
+  if (!json) return;
+  const redacted = (_: string, value: unknown) => (typeof value === 'string' ? redact(value) : value);
+  process.stdout.write(`${JSON.stringify({ ...outputs, error: failure?.message }, redacted).replaceAll('##[', '#\\u0023[')}\n`);
+}

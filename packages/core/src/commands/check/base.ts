@@ -1,0 +1,34 @@
+import { listCommits } from '../../git/history.ts';
+import { shortRef } from '../../git/refs.ts';
+import { misfit } from '../../model/lines.ts';
+import type { Version } from '../../model/version.ts';
+import { findLine, type LiveLine, type Remote, requireLine, tipsOf } from '../../repository/remote.ts';
+import type { Repository } from '../../repository/repository.ts';
+
+/** The line that the work is aimed at. Undefined for a pull request into a branch that is not a line. */
+export async function findBase(repo: Repository, remote: Remote, given: string | undefined, version: Version | undefined): Promise<LiveLine | undefined> {
+  const { trigger, checkout } = repo;
+  if (given) return requireLine(repo, remote, 'base', given);
+  const aimedAt = trigger?.base ?? trigger?.payload('merge_group.base_ref');
+  if (aimedAt) return findLine(remote, shortRef(aimedAt));
+  const own = findLine(remote, checkout.branch ?? '');
+  if (own) return own;
+
+  const fitting = remote.lines.find((line) => version && !misfit(line, version, remote));
+  if (fitting || checkout.incomplete) return fitting ?? remote.lines.at(-1);
+  // The work grew from the line that lacks the fewest of its commits; the lines above that one lack as few.
+  await repo.objects.fetchHistory(tipsOf(remote.lines));
+  const lacking: number[] = [];
+  for (const { tip } of remote.lines) lacking.push((await listCommits(repo.objects, [checkout.head], [tip])).length);
+  return remote.lines[lacking.indexOf(Math.min(...lacking))];
+}
+
+/** How many commits of `base` the work lacks; 0 where a shallow checkout cannot tell. */
+export async function commitsBehind({ objects, checkout, trigger }: Repository, { refs }: Remote, base: LiveLine): Promise<number> {
+  // A pull request's checkout is a trial merge, which is never behind.
+  const work = trigger?.payload('pull_request.head.sha')?.match(/^[0-9a-f]+$/)?.[0] ?? checkout.head;
+  const onRemote = work !== checkout.head || work === trigger?.sha || [...refs.objects.values()].includes(work);
+  if (checkout.incomplete && !onRemote) return 0;
+  await objects.fetchHistory([base.tip, work]);
+  return (await listCommits(objects, [base.tip], [work])).length;
+}

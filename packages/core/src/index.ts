@@ -1,0 +1,12 @@
+export { execute, type Result } from './commands/execute.ts';
+export { COMMANDS, type Command } from './commands/index.ts';
+export type { Input } from './commands/inputs.ts';
+export { codeBlock, sentence } from './model/markdown.ts';
+export { nearest } from './model/nearest.ts';
+export { describeFinding, EXIT, type Finding, refuseUsage } from './model/refusal.ts';
+export { type Fact, reportLines } from './model/report.ts';
+export { fitLines } from './model/text.ts';
+export { cancelOnSignals } from './system/children.ts';
+export { without } from './system/environment.ts';
+export type { Host, Log } from './system/host.ts';
+export { hideSecret, redact } from './system/secrets.ts';
