@@ -2,15 +2,26 @@
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import { minify } from 'terser';
 
-type Ncc = (entry: string, options: object) => Promise<{ code: string; assets: Record<string, { source: string | Buffer }> }>;
+type Ncc = (
+  entry: string,
+  options: object,
+) => Promise<{ code: string; assets: Record<string, { source: string | Buffer }> }>;
 const ncc: Ncc = createRequire(import.meta.url)('@vercel/ncc');
 
 const root = join(import.meta.dirname, '..');
 const dist = join(root, 'dist');
 process.chdir(root);
 
-const options = { minify: true, cache: false, quiet: true, transpileOnly: true, target: 'es2022', license: 'licenses.txt' };
+const options = {
+  minify: true,
+  cache: false,
+  quiet: true,
+  transpileOnly: true,
+  target: 'es2022',
+  license: 'licenses.txt',
+};
 const { code, assets } = await ncc(join(root, 'scripts/entry.ts'), options);
 
 const cli = `#!/usr/bin/env node
@@ -23,9 +34,19 @@ await runCli(process.argv.slice(2), () => createRequire(import.meta.url)('../pac
 rmSync(dist, { recursive: true, force: true });
 mkdirSync(dist);
 writeFileSync(join(dist, 'index.js'), code);
-for (const [name, { source }] of Object.entries(assets)) writeFileSync(join(dist, name), source.toString().replaceAll('\r\n', '\n'));
+for (const [name, { source }] of Object.entries(assets)) {
+  const text = source.toString().replaceAll('\r\n', '\n');
+  // ncc minifies only the main file. Functions keep their names, for the stack trace of a bug.
+  const small = name.endsWith('.js')
+    ? await minify(text, { module: true, compress: false, keep_fnames: true, keep_classnames: true })
+    : undefined;
+  writeFileSync(join(dist, name), small?.code ?? text);
+}
 writeFileSync(join(dist, 'cli.js'), cli, { mode: 0o755 });
 writeFileSync(join(dist, 'action.js'), "import { runAction } from './index.js';\n\nawait runAction();\n");
 for (const name of readdirSync('actions')) {
-  writeFileSync(join(dist, `${name}.js`), readFileSync(join('actions', name, 'main.ts'), 'utf8').replace('@releng/action', './index.js'));
+  writeFileSync(
+    join(dist, `${name}.js`),
+    readFileSync(join('actions', name, 'main.ts'), 'utf8').replace('@releng/action', './index.js'),
+  );
 }

@@ -15,7 +15,10 @@ function write(path: string, text: string): void {
 }
 
 function fillIn(path: string, title: string, text: string): void {
-  write(path, withGenerated(existsSync(join(root, path)) ? readFileSync(join(root, path), 'utf8') : `# ${title}`, text));
+  write(
+    path,
+    withGenerated(existsSync(join(root, path)) ? readFileSync(join(root, path), 'utf8') : `# ${title}`, text),
+  );
 }
 
 const actions = COMMANDS.filter(({ action }) => action);
@@ -27,7 +30,9 @@ for (const command of actions) {
   fillIn(`actions/${name}/README.md`, name, referenceTables(command, '##'));
 }
 
-const cliOnly = COMMANDS.filter(({ action }) => !action).map((command) => `## releng ${command.name}\n\n${command.summary}\n\n${referenceTables(command, '###')}`);
+const cliOnly = COMMANDS.filter(({ action }) => !action).map(
+  (command) => `## releng ${command.name}\n\n${command.summary}\n\n${referenceTables(command, '###')}`,
+);
 fillIn('docs/cli.md', 'The CLI', cliOnly.join('\n\n'));
 
 // The checks that are functions, such as those of the name templates, have no JSON Schema form.

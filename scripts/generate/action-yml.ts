@@ -6,7 +6,10 @@ const HEADER = '# Made by `npm run generate` from the declarations in packages/c
 const JOB_TOKEN = '${{ github.token }}';
 
 const workflowToken = {
-  [WORKFLOW_TOKEN]: { description: "Leave it as it is: it tells the job's own token from any other.", default: JOB_TOKEN },
+  [WORKFLOW_TOKEN]: {
+    description: "Leave it as it is: it tells the job's own token from any other.",
+    default: JOB_TOKEN,
+  },
 };
 
 export function describeInput({ about, choices }: Input): string {
@@ -24,7 +27,10 @@ function actionYml(fields: object, main: string): string {
 }
 
 export function subActionYml({ name, summary, inputs, outputs }: Command): string {
-  const described = Object.entries(inputs).map(([key, input]) => [key, { description: describeInput(input), required: input.required, default: defaultOf(key, input) }]);
+  const described = Object.entries(inputs).map(([key, input]) => [
+    key,
+    { description: describeInput(input), required: input.required, default: defaultOf(key, input) },
+  ]);
   const fields = {
     name: `releng ${name}`,
     description: summary,
@@ -40,7 +46,10 @@ export function rootActionYml(actions: Command[]): string {
     const keys = new Set(actions.flatMap((action) => Object.keys(action[group])));
     const entries = [...keys].map((key) => {
       const users = actions.filter((action) => key in action[group]).map(({ name }) => name);
-      const description = users.length === actions.length ? actions[0]?.inputs[key]?.about : `See ${users.map((name) => `actions/${name}`).join(', ')}.`;
+      const description =
+        users.length === actions.length
+          ? actions[0]?.inputs[key]?.about
+          : `See ${users.map((name) => `actions/${name}`).join(', ')}.`;
       return [key, { description, default: key === 'token' ? JOB_TOKEN : undefined }];
     });
     return Object.fromEntries(entries);
@@ -48,7 +57,8 @@ export function rootActionYml(actions: Command[]): string {
   const command = { description: `One of ${actions.map(({ name }) => name).join(', ')}.`, required: true };
   const fields = {
     name: 'releng',
-    description: 'Cut release branches, create versions, carry fixes up to the trunk, and ship exactly what was certified.',
+    description:
+      'Cut release branches, create versions, carry fixes up to the trunk, and ship exactly what was certified.',
     inputs: { command, ...union('inputs'), ...workflowToken },
     outputs: union('outputs'),
   };

@@ -4,7 +4,9 @@ import { defaultOf, describeInput } from './action-yml.ts';
 const [START, END] = ['<!-- generated:start -->', '<!-- generated:end -->'];
 
 function table(head: string[], rows: string[][]): string {
-  return [head, head.map(() => '---'), ...rows].map((cells) => `| ${cells.map((cell) => cell.replaceAll('|', '\\|')).join(' | ')} |`).join('\n');
+  return [head, head.map(() => '---'), ...rows]
+    .map((cells) => `| ${cells.map((cell) => cell.replaceAll('|', '\\|')).join(' | ')} |`)
+    .join('\n');
 }
 
 /** `level` is the heading's run of `#`. */
@@ -14,7 +16,12 @@ export function referenceTables({ inputs, outputs }: Command, level: string): st
     return [`\`${name}\``, input.required ? 'required' : fallback ? `\`${fallback}\`` : '', describeInput(input)];
   });
   const outputRows = Object.entries(outputs).map(([name, about]) => [`\`${name}\``, about]);
-  return [`${level} Inputs`, table(['Input', 'Default', 'Meaning'], inputRows), `${level} Outputs`, table(['Output', 'Meaning'], outputRows)].join('\n\n');
+  return [
+    `${level} Inputs`,
+    table(['Input', 'Default', 'Meaning'], inputRows),
+    `${level} Outputs`,
+    table(['Output', 'Meaning'], outputRows),
+  ].join('\n\n');
 }
 
 /** `page` with `text` between its markers, which are added at the end when it has none. */

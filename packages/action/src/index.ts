@@ -7,7 +7,8 @@ import { renderSummary } from './summary.ts';
 
 /** Runs the action `name`; without one, the root action, which takes it from the `command` input. */
 export async function runAction(name?: string): Promise<void> {
-  for (const secret of new Set(['token', WORKFLOW_TOKEN, 'signing-key'].flatMap((key) => input(key) ?? []))) hideSecret(secret).forEach(mask);
+  for (const secret of new Set(['token', WORKFLOW_TOKEN, 'signing-key'].flatMap((key) => input(key) ?? [])))
+    hideSecret(secret).forEach(mask);
   const folder = relative(process.env.GITHUB_WORKSPACE ?? '.', resolve(input('working-directory') ?? '.'));
   const log = runnerLog(folder.replaceAll(sep, '/'));
   cancelOnSignals((message) => log.error({ message }));
@@ -26,7 +27,8 @@ export async function runAction(name?: string): Promise<void> {
     return command.run(host, (key) => (key === 'token' ? token : input(key)));
   });
 
-  for (const [key, value] of Object.entries(result.outputs)) setOutput(key, typeof value === 'string' ? value : JSON.stringify(value));
+  for (const [key, value] of Object.entries(result.outputs))
+    setOutput(key, typeof value === 'string' ? value : JSON.stringify(value));
   if (result.report) print([result.report.title, ...reportLines(result.report)].join('\n'));
   for (const finding of result.failure?.findings ?? []) log.error(finding);
   addSummary(renderSummary(name ?? input('command') ?? 'releng', result, log.warnings));

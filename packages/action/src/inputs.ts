@@ -12,7 +12,13 @@ export function input(name: string): string | undefined {
 export function chooseCommand(name = input('command')): Command {
   const names = ACTIONS.map((action) => action.name);
   const command = ACTIONS.find((action) => name && (action.name === name || action.alias === name));
-  return command ?? refuseUsage(`\`command\` is ${name ? `"${name}"` : 'missing'}, but must be one of ${names.join(', ')}.`, name && `Did you mean ${nearest(name, names)}?`);
+  return (
+    command ??
+    refuseUsage(
+      `\`command\` is ${name ? `"${name}"` : 'missing'}, but must be one of ${names.join(', ')}.`,
+      name && `Did you mean ${nearest(name, names)}?`,
+    )
+  );
 }
 
 /** The runner only warns about a key that it does not know, so a mistyped `dry-run` would give a real run. */
@@ -22,7 +28,8 @@ export function refuseStrayInputs(command: Command, throughRoot: boolean): void 
   for (const variable of Object.keys(process.env).filter((name) => name.startsWith('INPUT_'))) {
     const name = variable.slice('INPUT_'.length).toLowerCase();
     if (own.includes(name) || !input(name)) continue;
-    if (throughRoot && others.has(name)) refuseUsage(`\`${name}\` is not an input of ${command.name}.`, `Its inputs are ${own.join(', ')}.`);
+    if (throughRoot && others.has(name))
+      refuseUsage(`\`${name}\` is not an input of ${command.name}.`, `Its inputs are ${own.join(', ')}.`);
     const meant = others.has(name) ? undefined : nearest(name, own, name.length > 5 ? 2 : 1);
     if (meant) refuseUsage(`\`${name}\` is not an input of ${command.name}.`, `Did you mean ${meant}?`);
   }

@@ -13,7 +13,10 @@ export function runnerLog(folder: string): RunnerLog {
   const warnings: Finding[] = [];
   let depth = 0;
   const annotate = (level: string, finding: Finding) => {
-    issue(level, describeFinding(finding), { file: finding.path && posix.join(folder, finding.path), line: finding.line });
+    issue(level, describeFinding(finding), {
+      file: finding.path && posix.join(folder, finding.path),
+      line: finding.line,
+    });
   };
   return {
     warnings,

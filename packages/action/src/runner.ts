@@ -17,7 +17,9 @@ export function mask(secret: string): void {
 }
 
 export function issue(command: string, data = '', properties: Record<string, string | number | undefined> = {}): void {
-  const pairs = Object.entries(properties).flatMap(([key, value]) => (value === undefined ? [] : `${key}=${escapeProperty(redact(String(value)))}`));
+  const pairs = Object.entries(properties).flatMap(([key, value]) =>
+    value === undefined ? [] : `${key}=${escapeProperty(redact(String(value)))}`,
+  );
   writeLine(`::${command}${pairs.length > 0 ? ` ${pairs.join(',')}` : ''}::${escapeData(redact(data))}`);
 }
 

@@ -1,4 +1,13 @@
-import { codeBlock, describeFinding, type Fact, type Finding, fitLines, type Result, redact, sentence } from '@releng/core';
+import {
+  codeBlock,
+  describeFinding,
+  type Fact,
+  type Finding,
+  fitLines,
+  type Result,
+  redact,
+  sentence,
+} from '@releng/core';
 
 /** The runner drops a summary of more than 1 MiB whole. Five lists of this many characters stay below that. */
 const LIST_BUDGET = 60_000;
@@ -7,7 +16,9 @@ const LIST_BUDGET = 60_000;
 const text = (value: string) => sentence(redact(value));
 
 function linked({ text: label, url }: Fact): string {
-  return url?.startsWith('http') ? `[${text(label)}](${url.replaceAll('(', '%28').replaceAll(')', '%29')})` : text(label);
+  return url?.startsWith('http')
+    ? `[${text(label)}](${url.replaceAll('(', '%28').replaceAll(')', '%29')})`
+    : text(label);
 }
 
 function findingItem(finding: Finding): string {
@@ -24,9 +35,14 @@ export function renderSummary(command: string, { report, failure }: Result, warn
     `### ${failure ? '❌' : warnings.length > 0 ? '⚠️' : '✅'} ${text(report?.title ?? `${command} stopped`)}`,
     list(failure?.findings.map(findingItem) ?? []),
     list(facts.map((fact) => `- ${linked(fact)}`)),
-    table?.rows.length ? list([row(table.head), row(table.head.map(() => '---')), ...table.rows.map((cells) => row(cells.map(linked)))]) : '',
+    table?.rows.length
+      ? list([row(table.head), row(table.head.map(() => '---')), ...table.rows.map((cells) => row(cells.map(linked)))])
+      : '',
     section('Warnings', warnings.map(findingItem)),
-    section('Next', next.map((step) => `- ${text(step)}`)),
+    section(
+      'Next',
+      next.map((step) => `- ${text(step)}`),
+    ),
     commands ? codeBlock(commands.map(redact), 'sh') : '',
     graph ? codeBlock([graph], 'mermaid') : '',
   ]

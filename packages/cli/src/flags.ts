@@ -1,5 +1,5 @@
 import { COMMANDS, type Command, type Input } from '@releng/core';
-import { Command as Program, Option } from 'commander';
+import { Option, Command as Program } from 'commander';
 
 export interface Invocation {
   command: Command;
@@ -18,13 +18,19 @@ export function parseArguments(args: string[], version: () => string): Invocatio
     .exitOverride()
     .showHelpAfterError('Add --help to see the usage.')
     .enablePositionalOptions()
-    .addHelpText('after', '\nExit codes: 0 done, 1 refused or failed, 2 bad usage, 3 a conflict that no pull request carries.');
+    .addHelpText(
+      'after',
+      '\nExit codes: 0 done, 1 refused or failed, 2 bad usage, 3 a conflict that no pull request carries.',
+    );
   if (['-V', '--version'].includes(args[0] ?? '')) program.version(version());
   else program.option('-V, --version', "Print releng's own version.");
 
   for (const command of COMMANDS) {
     const given = new Map<string, string>();
-    const sub = program.command(command.name).description(command.summary).addHelpText('after', () => epilogue(command));
+    const sub = program
+      .command(command.name)
+      .description(command.summary)
+      .addHelpText('after', () => epilogue(command));
     if (command.alias) sub.alias(command.alias);
     for (const [name, input] of Object.entries(command.inputs)) addFlag(sub, name, input, given);
     sub
@@ -39,22 +45,35 @@ export function parseArguments(args: string[], version: () => string): Invocatio
   return invocation;
 }
 
-function addFlag(sub: Program, name: string, { kind, about, fallback, placeholder }: Input, given: Map<string, string>): void {
+function addFlag(
+  sub: Program,
+  name: string,
+  { kind, about, fallback, placeholder }: Input,
+  given: Map<string, string>,
+): void {
   if (kind === 'secret') return;
   if (kind === 'flag') {
     // `--flag=false` serves scripts that pass a variable; help shows only the form that changes the default.
     sub.addOption(new Option(`--${name} [true|false]`, about).hideHelp(fallback === true));
-    sub.addOption(new Option(`--no-${name}`, `Do not ${about.replace(/^./, (letter) => letter.toLowerCase())}`).hideHelp(fallback === false));
+    sub.addOption(
+      new Option(`--no-${name}`, `Do not ${about.replace(/^./, (letter) => letter.toLowerCase())}`).hideHelp(
+        fallback === false,
+      ),
+    );
     sub.on(`option:${name}`, (value: string | null) => given.set(name, value ?? 'true'));
     sub.on(`option:no-${name}`, () => given.set(name, 'false'));
     return;
   }
   sub.option(`--${name} <${placeholder}>`, fallback ? `${about} Default: ${fallback}` : about);
-  sub.on(`option:${name}`, (value: string) => given.set(name, kind === 'list' && given.has(name) ? `${given.get(name)}\n${value}` : value));
+  sub.on(`option:${name}`, (value: string) =>
+    given.set(name, kind === 'list' && given.has(name) ? `${given.get(name)}\n${value}` : value),
+  );
 }
 
 function epilogue({ name, alias = name, inputs, examples }: Command): string {
-  const secrets = Object.values(inputs).flatMap(({ variables, about }) => (variables ? `  ${variables.join(', else ')}\n      ${about}` : []));
+  const secrets = Object.values(inputs).flatMap(({ variables, about }) =>
+    variables ? `  ${variables.join(', else ')}\n      ${about}` : [],
+  );
   const lines = examples.map(([flags, effect]) => `  releng ${alias} ${flags}`.trimEnd().concat(`\n      ${effect}`));
   return ['', ...(secrets.length > 0 ? ['Environment:', ...secrets, ''] : []), 'Examples:', ...lines].join('\n');
 }

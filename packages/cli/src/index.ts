@@ -47,5 +47,7 @@ function show({ outputs, report, failure }: Result, json: boolean): void {
   for (const line of report ? reportLines(report) : []) write(stream, line);
   if (!json) return;
   const redacted = (_: string, value: unknown) => (typeof value === 'string' ? redact(value) : value);
-  process.stdout.write(`${JSON.stringify({ ...outputs, error: failure?.message }, redacted).replaceAll('##[', '#\\u0023[')}\n`);
+  process.stdout.write(
+    `${JSON.stringify({ ...outputs, error: failure?.message }, redacted).replaceAll('##[', '#\\u0023[')}\n`,
+  );
 }

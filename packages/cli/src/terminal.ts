@@ -13,7 +13,9 @@ export function paint(stream: NodeJS.WriteStream, style: keyof typeof STYLES, te
 /** In a workflow's `run` step the runner reads this output too, and must not take any of it for a command. */
 export function write(stream: NodeJS.WriteStream, text: string): void {
   const clean = redact(text);
-  stream.write(`${process.env.GITHUB_ACTIONS === 'true' ? clean.replace(/^(\s*:):/gm, '$1 :').replaceAll('##[', '## [') : clean}\n`);
+  stream.write(
+    `${process.env.GITHUB_ACTIONS === 'true' ? clean.replace(/^(\s*:):/gm, '$1 :').replaceAll('##[', '## [') : clean}\n`,
+  );
 }
 
 export function showFinding(label: 'error' | 'warning', finding: Finding): void {
@@ -56,7 +58,10 @@ export async function ask(question: string): Promise<boolean> {
   const reader = createInterface({ input: process.stdin, output: process.stderr });
   // Ctrl-C and Ctrl-D both close the reader, and both mean no.
   const closed = new Promise<string>((resolve) => reader.once('close', () => resolve('')));
-  const answer = await Promise.race([reader.question(`${paint(process.stderr, 'bold', lines.at(-1) ?? '')} [y/N] `).catch(() => ''), closed]);
+  const answer = await Promise.race([
+    reader.question(`${paint(process.stderr, 'bold', lines.at(-1) ?? '')} [y/N] `).catch(() => ''),
+    closed,
+  ]);
   reader.close();
   return /^y(es)?$/i.test(answer.trim());
 }

@@ -15,9 +15,11 @@ export interface Candidate {
 }
 
 const LONGEST_SUMS = 1024 * 1024;
-const BURN = 'Nothing is shipped but the bytes that were stored first. Put them back, or reject this version and make the next.';
+const BURN =
+  'Nothing is shipped but the bytes that were stored first. Put them back, or reject this version and make the next.';
 
-export const isComplete = (stored: Stored | undefined): stored is Stored => Boolean(stored?.files.some(({ name }) => name === SUMS));
+export const isComplete = (stored: Stored | undefined): stored is Stored =>
+  Boolean(stored?.files.some(({ name }) => name === SUMS));
 
 export async function stage(built: Built[], folder: string): Promise<Candidate> {
   const artifacts: Artifact[] = [];
@@ -44,16 +46,21 @@ async function download({ store, stored, log }: Source, name: string, folder: st
       return { name, path, ...(await measure(withProgress(log, name, size, await store.open(name)), path)) };
     } catch (error) {
       if (error instanceof Refusal) throw error;
-      if (attempt === ATTEMPTS) refuse(`${name} could not be fetched from ${store.place}: ${(error as Error).message}.`, 'Run again.');
+      if (attempt === ATTEMPTS)
+        refuse(`${name} could not be fetched from ${store.place}: ${(error as Error).message}.`, 'Run again.');
       await pause(attempt);
     }
   }
 }
 
 /** Name to SHA-256, as the first complete build recorded it. */
-export async function storedChecksums(source: Source, folder: string): Promise<{ sums: Artifact; expected: Map<string, string> }> {
+export async function storedChecksums(
+  source: Source,
+  folder: string,
+): Promise<{ sums: Artifact; expected: Map<string, string> }> {
   const size = source.stored.files.find(({ name }) => name === SUMS)?.size ?? 0;
-  if (size > LONGEST_SUMS) refuse(`The stored ${SUMS} of ${source.tag} has ${size} bytes, far more than releng writes.`, BURN);
+  if (size > LONGEST_SUMS)
+    refuse(`The stored ${SUMS} of ${source.tag} has ${size} bytes, far more than releng writes.`, BURN);
   const sums = await download(source, SUMS, folder);
   return { sums, expected: parseSums(source.tag, await readFile(sums.path, 'utf8')) };
 }
@@ -65,9 +72,15 @@ export function restore(source: Source, folder: string): Promise<Candidate> {
     const artifacts: Artifact[] = [];
     const problems: Finding[] = [];
     for (const [name, sha256] of expected) {
-      const artifact = source.stored.files.some((file) => file.name === name) ? await download(source, name, folder) : undefined;
+      const artifact = source.stored.files.some((file) => file.name === name)
+        ? await download(source, name, folder)
+        : undefined;
       if (artifact?.sha256 === sha256) artifacts.push(artifact);
-      else problems.push({ message: `The stored ${name} ${artifact ? `has the checksum ${artifact.sha256}` : 'is missing'}, but ${SUMS} says ${sha256}.`, remedy: BURN });
+      else
+        problems.push({
+          message: `The stored ${name} ${artifact ? `has the checksum ${artifact.sha256}` : 'is missing'}, but ${SUMS} says ${sha256}.`,
+          remedy: BURN,
+        });
     }
     refuseAll(problems);
     return { folder, artifacts, sums };
@@ -79,12 +92,18 @@ export async function requireIntact({ artifacts, sums }: Candidate, command: str
   const problems: Finding[] = [];
   for (const { name, path, sha256 } of [...artifacts, sums]) {
     const now = await measure(path).catch(() => undefined);
-    if (now?.sha256 !== sha256) problems.push({ message: `The ${command} command changed ${name}, so its checksum no longer holds.`, remedy: 'Let it work on a copy, and run again.' });
+    if (now?.sha256 !== sha256)
+      problems.push({
+        message: `The ${command} command changed ${name}, so its checksum no longer holds.`,
+        remedy: 'Let it work on a copy, and run again.',
+      });
   }
   refuseAll(problems);
 }
 
 /** Stored files that the checksums do not cover. */
 export function strayFiles({ files }: Stored, { artifacts }: Candidate): string[] {
-  return files.map(({ name }) => name).filter((name) => name !== SUMS && !artifacts.some((artifact) => artifact.name === name));
+  return files
+    .map(({ name }) => name)
+    .filter((name) => name !== SUMS && !artifacts.some((artifact) => artifact.name === name));
 }

@@ -16,7 +16,10 @@ export interface Artifact {
 
 /** The only characters that GitHub leaves alone in an asset's name. No such name leads out of a folder. */
 export function storableName(name: string): string {
-  return name.replace(/[^A-Za-z0-9._-]+/g, '.').replace(/\.{2,}/g, '.').replace(/^\.|\.$/g, '');
+  return name
+    .replace(/[^A-Za-z0-9._-]+/g, '.')
+    .replace(/\.{2,}/g, '.')
+    .replace(/^\.|\.$/g, '');
 }
 
 /** Streams `source` into the file `copy`, if one is given, and measures it on the way. */
@@ -46,7 +49,8 @@ export function withProgress(log: Log, name: string, size: number, source: Reada
     for await (const chunk of source as AsyncIterable<Buffer>) {
       const before = Math.floor(done / PROGRESS_STEP);
       done += chunk.length;
-      if (Math.floor(done / PROGRESS_STEP) > before) log.info(`${name}: ${Math.round((100 * done) / size)}% of ${Math.round(size / 1e6)} MB`);
+      if (Math.floor(done / PROGRESS_STEP) > before)
+        log.info(`${name}: ${Math.round((100 * done) / size)}% of ${Math.round(size / 1e6)} MB`);
       yield chunk;
     }
   }
@@ -59,12 +63,23 @@ export function formatSums(artifacts: Artifact[]): string {
 }
 
 export function parseSums(tag: string, text: string): Map<string, string> {
-  const lines = text.replace(/^\uFEFF/, '').split(/\r?\n/).filter((line) => line.trim());
-  const damaged = (what: string) => refuse(`The stored ${SUMS} of ${tag} ${what}.`, 'It was changed after it was stored. Reject this version, and make the next.');
+  const lines = text
+    .replace(/^\uFEFF/, '')
+    .split(/\r?\n/)
+    .filter((line) => line.trim());
+  const damaged = (what: string) =>
+    refuse(
+      `The stored ${SUMS} of ${tag} ${what}.`,
+      'It was changed after it was stored. Reject this version, and make the next.',
+    );
   if (lines.length === 0) damaged('is empty');
-  const entries = lines.filter((line) => !line.startsWith('#')).map((line): [string, string] => {
-    const [, sha256, name = ''] = /^([0-9a-f]{64}) [ *](.+)$/.exec(line) ?? [];
-    return sha256 && name === storableName(name) && name !== SUMS ? [name, sha256] : damaged(`has the line ${JSON.stringify(line.slice(0, 200))}, which names no artifact`);
-  });
+  const entries = lines
+    .filter((line) => !line.startsWith('#'))
+    .map((line): [string, string] => {
+      const [, sha256, name = ''] = /^([0-9a-f]{64}) [ *](.+)$/.exec(line) ?? [];
+      return sha256 && name === storableName(name) && name !== SUMS
+        ? [name, sha256]
+        : damaged(`has the line ${JSON.stringify(line.slice(0, 200))}, which names no artifact`);
+    });
   return new Map(entries);
 }

@@ -27,33 +27,62 @@ export interface Built {
 const [MOST_BYTES, MOST_FILES] = [2 ** 31 - 1, 999];
 
 /** The files of a finished build in `folder`. Refuses, with every offender, unless all of them can be stored. */
-export async function findArtifacts(repo: Repository, folder: string, { patterns, chosen, version, forNpm }: Wanted): Promise<Built[]> {
+export async function findArtifacts(
+  repo: Repository,
+  folder: string,
+  { patterns, chosen, version, forNpm }: Wanted,
+): Promise<Built[]> {
   const problems: Finding[] = [];
   const portable = patterns.map((pattern) => portablePattern(pattern, repo.folder, process.platform));
   const ignore = [...portable.flatMap((pattern) => (pattern.startsWith('!') ? pattern.slice(1) : [])), '.git/**'];
   const files = new Set<string>();
   for (const pattern of portable.filter((candidate) => !candidate.startsWith('!'))) {
     if (leavesRoot(pattern)) {
-      problems.push({ message: `The artifact pattern ${pattern} leads outside the project's folder.`, remedy: 'Have the build write inside it.' });
+      problems.push({
+        message: `The artifact pattern ${pattern} leads outside the project's folder.`,
+        remedy: 'Have the build write inside it.',
+      });
       continue;
     }
     const found = await glob(pattern, { cwd: folder, dot: true, ignore, expandDirectories: false });
-    if (found.length === 0 && chosen) problems.push({ message: `The artifact pattern ${pattern} matches no file after the build.`, remedy: 'Correct `artifacts`, or the build.' });
+    if (found.length === 0 && chosen)
+      problems.push({
+        message: `The artifact pattern ${pattern} matches no file after the build.`,
+        remedy: 'Correct `artifacts`, or the build.',
+      });
     for (const file of found.sort()) files.add(file);
   }
   if (!chosen && patterns.length > 0 && files.size === 0) {
-    problems.push({ message: `The build left no file that matches ${patterns.join(' or ')}.`, remedy: 'Set `artifacts` to what it packages, or to [] in the config for nothing.' });
+    problems.push({
+      message: `The build left no file that matches ${patterns.join(' or ')}.`,
+      remedy: 'Set `artifacts` to what it packages, or to [] in the config for nothing.',
+    });
   }
-  if (files.size > MOST_FILES) refuseAll([{ message: `${files.size} files match, and a release holds ${MOST_FILES} at most.`, remedy: 'Pack them into an archive.' }]);
+  if (files.size > MOST_FILES)
+    refuseAll([
+      {
+        message: `${files.size} files match, and a release holds ${MOST_FILES} at most.`,
+        remedy: 'Pack them into an archive.',
+      },
+    ]);
 
   const named = new Map<string, string>();
   for (const path of files) {
     const name = storableName(basename(path));
     const twin = named.get(name.toLowerCase());
     named.set(name.toLowerCase(), path);
-    if (twin) problems.push({ path, message: `Its stored name, ${name}, is also that of ${twin}.`, remedy: 'Give each artifact a name of its own.' });
+    if (twin)
+      problems.push({
+        path,
+        message: `Its stored name, ${name}, is also that of ${twin}.`,
+        remedy: 'Give each artifact a name of its own.',
+      });
     if (!spellings(version).some((spelling) => namesVersion(name, spelling, repo.snapshot))) {
-      problems.push({ path, message: `An artifact's name must hold its version, ${formatVersion(version)}.`, remedy: 'Use RELENG_VERSION in the name, or narrow `artifacts`.' });
+      problems.push({
+        path,
+        message: `An artifact's name must hold its version, ${formatVersion(version)}.`,
+        remedy: 'Use RELENG_VERSION in the name, or narrow `artifacts`.',
+      });
     }
     const unfit = await whyUnfit(folder, path);
     if (unfit) problems.push({ path, message: unfit, remedy: 'Correct the build, or narrow `artifacts`.' });

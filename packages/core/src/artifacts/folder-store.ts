@@ -46,11 +46,22 @@ export function folderStore(root: string, tag: string, tags: string[]): Store {
       const others = { released: inState('released'), burned: inState('burned') };
       if (!state) return { ...others, stored: undefined };
       const entries = (await readdir(current(), { withFileTypes: true })).filter((entry) => !entry.isSymbolicLink());
-      const files = await Promise.all(entries.map(async ({ name }) => {
- const { size, ctimeMs } = await stat(join(current(), name));
- return { name, size, id: ctimeMs };
- }));
-      return { ...others, stored: { state, isPublic: state === 'released', url: pathToFileURL(current()).href, page: await readPage(), files } };
+      const files = await Promise.all(
+        entries.map(async ({ name }) => {
+          const { size, ctimeMs } = await stat(join(current(), name));
+          return { name, size, id: ctimeMs };
+        }),
+      );
+      return {
+        ...others,
+        stored: {
+          state,
+          isPublic: state === 'released',
+          url: pathToFileURL(current()).href,
+          page: await readPage(),
+          files,
+        },
+      };
     },
     async save(artifacts, sums, change) {
       const target = folder('candidate');
@@ -62,7 +73,10 @@ export function folderStore(root: string, tag: string, tags: string[]): Store {
         for (const file of [...artifacts, sums]) await copyFile(file.path, join(path, file.name));
       }).catch((error: unknown) => {
         if (!existsSync(join(target, SUMS))) throw error;
-        refuse(`Another run stored ${tag} at the same time, and its build stands.`, 'Run again to go on with that build.');
+        refuse(
+          `Another run stored ${tag} at the same time, and its build stands.`,
+          'Run again to go on with that build.',
+        );
       });
     },
     add: ({ name, path }) => place(join(current(), name), (copy) => copyFile(path, copy)),

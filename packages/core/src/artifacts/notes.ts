@@ -13,15 +13,29 @@ import type { PageEdit } from './store.ts';
 const RECORD_ROOM = 12_000;
 
 /** The highest lower version that `tag` descends from, burned ones aside, and pre-releases too if it is final. */
-async function predecessor({ objects }: Repository, { versions }: Remote, tag: VersionTag, burned: string[]): Promise<VersionTag | undefined> {
+async function predecessor(
+  { objects }: Repository,
+  { versions }: Remote,
+  tag: VersionTag,
+  burned: string[],
+): Promise<VersionTag | undefined> {
   const ancestors = new Set(await listCommits(objects, [tag.commit]));
   return versions.findLast(
-    ({ name, version, commit }) => compareVersions(version, tag.version) < 0 && ancestors.has(commit) && !burned.includes(name) && (tag.version.pre || !version.pre),
+    ({ name, version, commit }) =>
+      compareVersions(version, tag.version) < 0 &&
+      ancestors.has(commit) &&
+      !burned.includes(name) &&
+      (tag.version.pre || !version.pre),
   );
 }
 
 /** Adds the notes, unless the page has them already and a person may have edited them. */
-export async function releaseNotes(repo: Repository, remote: Remote, tag: VersionTag, burned: string[]): Promise<PageEdit> {
+export async function releaseNotes(
+  repo: Repository,
+  remote: Remote,
+  tag: VersionTag,
+  burned: string[],
+): Promise<PageEdit> {
   const previous = await predecessor(repo, remote, tag, burned);
   const changes = await listChanges(repo.objects, tag.commit, previous ? [previous.commit] : []);
   const heading = previous ? `## Changes since ${plain(previous.name)}` : '## Changes';
@@ -37,14 +51,21 @@ export async function releaseNotes(repo: Repository, remote: Remote, tag: Versio
   };
 }
 
-export function releaseRecord({ trigger }: Repository, tag: VersionTag, artifacts: Artifact[], certify: string | undefined): PageEdit {
+export function releaseRecord(
+  { trigger }: Repository,
+  tag: VersionTag,
+  artifacts: Artifact[],
+  certify: string | undefined,
+): PageEdit {
   const where = trigger?.runUrl ?? 'a run from the command line';
   const facts = [
     '## Release record',
     '',
     `- Version: ${formatVersion(tag.version)}`,
     `- Commit: ${tag.commit}`,
-    certify ? `- Certified by ${code(certify.slice(0, 200))} in ${where}` : `- Certified, with no certify command, in ${where}`,
+    certify
+      ? `- Certified by ${code(certify.slice(0, 200))} in ${where}`
+      : `- Certified, with no certify command, in ${where}`,
   ].join('\n');
   const sums = artifacts.map(({ sha256, name }) => `${sha256}  ${name}`);
   return (page) =>
@@ -55,5 +76,10 @@ export function releaseRecord({ trigger }: Repository, tag: VersionTag, artifact
 }
 
 export function burnNotice(reason: string): PageEdit {
-  return (page) => withSection(page, 'burned', () => `## Burned\n\nThis version was rejected, and is never released: ${plain(reason.slice(0, 1000))}`);
+  return (page) =>
+    withSection(
+      page,
+      'burned',
+      () => `## Burned\n\nThis version was rejected, and is never released: ${plain(reason.slice(0, 1000))}`,
+    );
 }

@@ -41,17 +41,27 @@ export async function npmPackages(files: { name: string; path: string }[]): Prom
   const problems = [];
   for (const { name: file, path } of files.filter(({ name }) => name.endsWith('.tgz'))) {
     const manifest = await manifestOf(path);
-    if (typeof manifest?.name !== 'string' || typeof manifest.version !== 'string' || manifest.private === true) continue;
+    if (typeof manifest?.name !== 'string' || typeof manifest.version !== 'string' || manifest.private === true)
+      continue;
     const { name, version, publishConfig } = manifest;
-    const needs = [manifest.dependencies, manifest.optionalDependencies, manifest.peerDependencies].flatMap((group) => Object.entries(group ?? {}));
+    const needs = [manifest.dependencies, manifest.optionalDependencies, manifest.peerDependencies].flatMap((group) =>
+      Object.entries(group ?? {}),
+    );
     for (const [dependency, range] of needs.filter(([, range]) => /^(workspace|catalog):/.test(String(range)))) {
-      problems.push({ path: file, message: `It needs ${dependency} at ${range}, which no one can install.`, remedy: 'Pack with pnpm or Yarn, which write the real range.' });
+      problems.push({
+        path: file,
+        message: `It needs ${dependency} at ${range}, which no one can install.`,
+        remedy: 'Pack with pnpm or Yarn, which write the real range.',
+      });
     }
     const registry = publishConfig?.[`${name.split('/')[0]}:registry`] ?? publishConfig?.registry;
     packages.push({ name, version, path, registry, needs: needs.map(([dependency]) => dependency) });
   }
   if (packages.length === 0) {
-    problems.push({ message: 'npm-publish is on, but no artifact is a public npm package.', remedy: 'Add the tarballs of `npm pack` to `artifacts`, or turn npm-publish off.' });
+    problems.push({
+      message: 'npm-publish is on, but no artifact is a public npm package.',
+      remedy: 'Add the tarballs of `npm pack` to `artifacts`, or turn npm-publish off.',
+    });
   }
   refuseAll(problems);
   return dependenciesFirst(packages);

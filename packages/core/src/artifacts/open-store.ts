@@ -6,9 +6,23 @@ import type { Repository } from '../repository/repository.ts';
 import { folderStore } from './folder-store.ts';
 import type { Store } from './store.ts';
 
-export async function openStore(repo: Repository, remote: Remote, tag: VersionTag, releaseDir: string | undefined): Promise<Store> {
-  if (releaseDir) return folderStore(resolve(repo.folder, releaseDir), tag.name, remote.versions.map(({ name }) => name));
+export async function openStore(
+  repo: Repository,
+  remote: Remote,
+  tag: VersionTag,
+  releaseDir: string | undefined,
+): Promise<Store> {
+  if (releaseDir)
+    return folderStore(
+      resolve(repo.folder, releaseDir),
+      tag.name,
+      remote.versions.map(({ name }) => name),
+    );
   const api = await connect(repo);
-  if (!api) refuse(`There is no store for ${tag.name}, because ${whyNoApi(repo)}.`, 'Set `release-dir` to keep candidates in a folder.');
+  if (!api)
+    refuse(
+      `There is no store for ${tag.name}, because ${whyNoApi(repo)}.`,
+      'Set `release-dir` to keep candidates in a folder.',
+    );
   return (await import('./github-store.ts')).githubStore(api, tag.name, tag.version.pre !== '');
 }

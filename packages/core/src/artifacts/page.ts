@@ -10,7 +10,8 @@ type Section = 'notes' | 'record' | 'burned';
 /** `commit` is what was built. The others hold the hash of a command that has succeeded. */
 type Mark = 'commit' | 'publish' | 'deliver';
 
-const sectionPattern = (name: Section) => new RegExp(`^<!-- releng:${name} -->\\r?\\n([^]*?)\\r?\\n<!-- /releng:${name} -->`, 'm');
+const sectionPattern = (name: Section) =>
+  new RegExp(`^<!-- releng:${name} -->\\r?\\n([^]*?)\\r?\\n<!-- /releng:${name} -->`, 'm');
 const markPattern = (name: Mark) => new RegExp(`^<!-- releng:${name} (\\w+) -->`, 'm');
 
 function put(page: string, pattern: RegExp, text: string): string {
@@ -23,7 +24,8 @@ export function sectionOf(page: string, name: Section): string | undefined {
 
 /** `write` is told how many characters are left for the section. */
 export function withSection(page: string, name: Section, write: (room: number) => string): string {
-  const wrap = (text: string) => put(page, sectionPattern(name), `<!-- releng:${name} -->\n${text}\n<!-- /releng:${name} -->`);
+  const wrap = (text: string) =>
+    put(page, sectionPattern(name), `<!-- releng:${name} -->\n${text}\n<!-- /releng:${name} -->`);
   return wrap(write(PAGE_LIMIT - wrap('').length));
 }
 

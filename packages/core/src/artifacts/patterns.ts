@@ -15,5 +15,8 @@ export function portablePattern(pattern: string, workingFolder: string, platform
 export function namesVersion(name: string, version: string, snapshot: string): boolean {
   const literal = (text: string) => text.replace(/[.*+?^${}()|[\]\\]/g, '\\$&');
   const qualifier = `[-._]?(?:${literal(snapshot)}|dev|alpha|beta|rc)(?![a-z])`;
-  return new RegExp(String.raw`(?<!\d|(?<![a-z]\d*)\d\.)${literal(version)}(?!\d|\.\d+(?![a-z\d])|${qualifier})`, 'i').test(name);
+  return new RegExp(
+    String.raw`(?<!\d|(?<![a-z]\d*)\d\.)${literal(version)}(?!\d|\.\d+(?![a-z\d])|${qualifier})`,
+    'i',
+  ).test(name);
 }

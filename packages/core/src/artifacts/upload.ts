@@ -9,7 +9,10 @@ import { type Artifact, measure, SUMS, withProgress } from './checksums.ts';
 const WATCH_MS = 2000;
 
 function raced({ tag_name }: Release): never {
-  return refuse(`Another run is storing ${tag_name} at the same time.`, 'Let that run finish; running again completes what it leaves.');
+  return refuse(
+    `Another run is storing ${tag_name} at the same time.`,
+    'Let that run finish; running again completes what it leaves.',
+  );
 }
 
 /** Uploads what is missing and the checksums last: until they are there, no build is the stored one. */
@@ -24,7 +27,10 @@ export async function uploadBuild(api: Api, release: Release, artifacts: Artifac
     else if (asset && isWhole(asset)) replaced.push(asset.name);
   }
   if (replaced.length > 0 && !release.draft) {
-    refuse(`The public release ${release.tag_name} has other bytes under the name ${replaced.join(', ')}, and what is released is never replaced.`, 'Make the next version.');
+    refuse(
+      `The public release ${release.tag_name} has other bytes under the name ${replaced.join(', ')}, and what is released is never replaced.`,
+      'Make the next version.',
+    );
   }
   if (replaced.length > 0) {
     await sleep(WATCH_MS);
@@ -35,7 +41,8 @@ export async function uploadBuild(api: Api, release: Release, artifacts: Artifac
   const uploaded: Asset[] = [];
   const failure = await orRefusal(
     (async () => {
-      for (const artifact of artifacts.filter(({ name }) => !kept.has(name))) uploaded.push(await uploadOne(api, release, artifact, present));
+      for (const artifact of artifacts.filter(({ name }) => !kept.has(name)))
+        uploaded.push(await uploadOne(api, release, artifact, present));
       await seal(api, release, sums, [...kept.values(), ...uploaded]);
     })(),
   );
@@ -50,14 +57,21 @@ export async function uploadOne(api: Api, release: Release, artifact: Artifact, 
   const { log } = api.host;
   const old = present.find((asset) => asset.name === name);
   if (old) await deleteAsset(api, old);
-  const asset = await log.step(`Uploading ${name}`, () => uploadAsset(api, release, artifact, (source) => withProgress(log, name, size, source)));
+  const asset = await log.step(`Uploading ${name}`, () =>
+    uploadAsset(api, release, artifact, (source) => withProgress(log, name, size, source)),
+  );
   if (asset.name === name && (asset.digest ?? `sha256:${sha256}`) === `sha256:${sha256}`) return asset;
-  return refuse(`GitHub holds ${asset.name} with ${asset.digest}, but ${name} with sha256:${sha256} was sent.`, 'Run again.');
+  return refuse(
+    `GitHub holds ${asset.name} with ${asset.digest}, but ${name} with sha256:${sha256} was sent.`,
+    'Run again.',
+  );
 }
 
 async function holds(api: Api, asset: Asset, { size, sha256 }: Artifact): Promise<boolean> {
   if (!isWhole(asset) || asset.size !== size) return false;
-  return asset.digest ? asset.digest === `sha256:${sha256}` : (await measure(await openAsset(api, asset))).sha256 === sha256;
+  return asset.digest
+    ? asset.digest === `sha256:${sha256}`
+    : (await measure(await openAsset(api, asset))).sha256 === sha256;
 }
 
 /** The checksums may stand only over the very assets that this run saw. */
@@ -65,7 +79,12 @@ async function seal(api: Api, release: Release, sums: Artifact, assets: Asset[])
   const intact = (now: Asset[]) => assets.every(({ id }) => now.some((asset) => asset.id === id));
   const before = await listAssets(api, release);
   if (!intact(before)) raced(release);
-  const sealed = await uploadOne(api, release, sums, before.filter((asset) => !isWhole(asset)));
+  const sealed = await uploadOne(
+    api,
+    release,
+    sums,
+    before.filter((asset) => !isWhole(asset)),
+  );
   if (intact(await listAssets(api, release))) return;
   await deleteAsset(api, sealed);
   raced(release);

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import { type Source, withFreshCheckout } from '../git/fresh-checkout.ts';
 import type { Config } from '../config/load.ts';
+import { type Source, withFreshCheckout } from '../git/fresh-checkout.ts';
 import { defaultBuild, type Project } from '../manifests/index.ts';
 import { shellWord } from '../model/text.ts';
 import type { Repository } from '../repository/repository.ts';
@@ -15,7 +15,11 @@ export interface Recipe {
 }
 
 /** `given` is the `build` input, which wins over the config. */
-export async function recipeFor({ host }: Repository, { config, project }: { config: Config; project: Project | undefined }, given: string | undefined): Promise<Recipe> {
+export async function recipeFor(
+  { host }: Repository,
+  { config, project }: { config: Config; project: Project | undefined },
+  given: string | undefined,
+): Promise<Recipe> {
   const script = given ?? config.build;
   if (script?.trim() === 'none') return { script: undefined, steps: [], usualArtifacts: [] };
   const usual = project ? await defaultBuild(project, process.platform) : { steps: [], artifacts: [] };

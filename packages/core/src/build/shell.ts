@@ -18,24 +18,44 @@ export function shellFor(script: string, platform: NodeJS.Platform, env: NodeJS.
     return [env.ComSpec ?? env.COMSPEC ?? 'cmd.exe', '/d', '/s', '/c', `"${lines.join(' && ')}"`];
   }
   const hasBash = env.PATH?.split(delimiter).some((folder) => existsSync(join(folder, 'bash')));
-  return [...(hasBash ? ['bash', '--noprofile', '--norc', '-e', '-o', 'pipefail'] : ['/bin/sh', '-e']), '-c', script.replaceAll('\r\n', '\n')];
+  return [
+    ...(hasBash ? ['bash', '--noprofile', '--norc', '-e', '-o', 'pipefail'] : ['/bin/sh', '-e']),
+    '-c',
+    script.replaceAll('\r\n', '\n'),
+  ];
 }
 
 /** Runs the user's `build`, `publish`, `certify` or `deliver` command, and refuses when it fails. */
-export async function runScript({ host, cwd, env }: Place, name: string, script: string, remedy: string): Promise<void> {
+export async function runScript(
+  { host, cwd, env }: Place,
+  name: string,
+  script: string,
+  remedy: string,
+): Promise<void> {
   const [shell = '', ...args] = shellFor(script, process.platform, env);
   // cmd.exe does not understand the way Node quotes arguments.
-  const start = (program: string, list: string[], options: SpawnOptions) => spawn(program, list, { ...options, windowsVerbatimArguments: true });
-  const ran = await host.log.step(`Running ${name}: ${script.split('\n')[0]}`, () => run(shell, args, { cwd, env, start, onLines: host.log.output }));
+  const start = (program: string, list: string[], options: SpawnOptions) =>
+    spawn(program, list, { ...options, windowsVerbatimArguments: true });
+  const ran = await host.log.step(`Running ${name}: ${script.split('\n')[0]}`, () =>
+    run(shell, args, { cwd, env, start, onLines: host.log.output }),
+  );
   requireSuccess(ran, `The ${name} command`, remedy);
 }
 
 /** Starts a build tool without a shell. cross-spawn finds and quotes for the `.cmd` shims of Windows. */
-export async function runTool({ cwd, env }: Place, [program = '', ...args]: string[], options: Partial<RunOptions> = {}): Promise<Ran> {
+export async function runTool(
+  { cwd, env }: Place,
+  [program = '', ...args]: string[],
+  options: Partial<RunOptions> = {},
+): Promise<Ran> {
   const start = process.platform === 'win32' ? (await import('cross-spawn')).default : undefined;
   return run(program, args, { cwd, env, start, ...options });
 }
 
 export function requireSuccess({ code }: Ran, what: string, remedy: string): void {
-  if (code !== 0) refuse(`${what} ${code === null ? 'was killed' : `failed with exit code ${code}`}; the log has its output.`, remedy);
+  if (code !== 0)
+    refuse(
+      `${what} ${code === null ? 'was killed' : `failed with exit code ${code}`}; the log has its output.`,
+      remedy,
+    );
 }

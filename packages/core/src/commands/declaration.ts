@@ -36,7 +36,10 @@ export const FOLDER_INPUTS = {
 };
 
 export const COMMON_INPUTS = {
-  token: secret(['RELENG_TOKEN', 'GH_TOKEN', 'GITHUB_TOKEN'], "The token for git and GitHub's API. It wins over a credential that the checkout left."),
+  token: secret(
+    ['RELENG_TOKEN', 'GH_TOKEN', 'GITHUB_TOKEN'],
+    "The token for git and GitHub's API. It wins over a credential that the checkout left.",
+  ),
   ...FOLDER_INPUTS,
   remote: textOr('origin', 'name', 'The git remote that holds the lines.'),
 };
@@ -45,7 +48,10 @@ export const DRY_RUN = { 'dry-run': flag(false, 'Check, and print the plan. Noth
 
 export const SIGNING_INPUTS = {
   sign: flag(false, "Sign each commit and tag, with `signing-key` or else git's own user.signingKey."),
-  'signing-key': secret(['RELENG_SIGNING_KEY'], 'The text of a private SSH or GPG key without a passphrase. Implies `sign`.'),
+  'signing-key': secret(
+    ['RELENG_SIGNING_KEY'],
+    'The text of a private SSH or GPG key without a passphrase. Implies `sign`.',
+  ),
 };
 
 export const RESULT = '`done`, `unchanged` or `planned`.';
@@ -65,6 +71,7 @@ export const RELEASE_OUTPUTS = {
 };
 
 export const FINDING_OUTPUTS = {
-  problems: 'What breaks a rule, as a list. Each has `message` and `remedy`, and `path` and `line` where a file is at fault.',
+  problems:
+    'What breaks a rule, as a list. Each has `message` and `remedy`, and `path` and `line` where a file is at fault.',
   warnings: 'What deserves a look and fails nothing, in the same form.',
 };

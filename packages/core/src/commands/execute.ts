@@ -19,7 +19,14 @@ export async function execute(host: Host, work: () => Promise<Outcome>): Promise
 function asRefusal(host: Host, error: unknown): Refusal {
   if (error instanceof Refusal) return error;
   const { message, stack = String(error), syscall } = error as NodeJS.ErrnoException;
-  if (!syscall) return new Refusal({ message: `This is a bug in releng:\n${stack}`, remedy: 'Please report it. Running again is safe.' });
+  if (!syscall)
+    return new Refusal({
+      message: `This is a bug in releng:\n${stack}`,
+      remedy: 'Please report it. Running again is safe.',
+    });
   host.log.debug(stack);
-  return new Refusal({ message: `The system refused: ${message}.`, remedy: 'Check the path, its permissions and the free space, then run again.' });
+  return new Refusal({
+    message: `The system refused: ${message}.`,
+    remedy: 'Check the path, its permissions and the free space, then run again.',
+  });
 }

@@ -20,8 +20,14 @@ export interface Command extends Declaration {
 type Code<On, V, Name extends string> = () => Promise<{ run(on: On, values: V): Promise<Outcome<Name>> }>;
 
 /** A command's code is loaded only when it runs. */
-function command<I extends Inputs, Name extends string>(declaration: Declaration<I, Name>, load: Code<Host, Values<I>, Name>): Command {
-  return { ...declaration, run: async (host, given) => (await load()).run(host, parseInputs(declaration.inputs, given)) };
+function command<I extends Inputs, Name extends string>(
+  declaration: Declaration<I, Name>,
+  load: Code<Host, Values<I>, Name>,
+): Command {
+  return {
+    ...declaration,
+    run: async (host, given) => (await load()).run(host, parseInputs(declaration.inputs, given)),
+  };
 }
 
 function onRemote<V, Name extends string>(load: Code<Repository, V, Name>): Code<Host, V & RepositoryInputs, Name> {
@@ -32,14 +38,38 @@ function onRemote<V, Name extends string>(load: Code<Repository, V, Name>): Code
 }
 
 export const COMMANDS: Command[] = [
-  command(cutBranch, onRemote(() => import('./cut-branch/cut-branch.ts'))),
-  command(createVersion, onRemote(() => import('./create-version/create-version.ts'))),
-  command(mergeUp, onRemote(() => import('./merge-up/merge-up.ts'))),
-  command(publishFromTag, onRemote(() => import('./publish-from-tag/publish-from-tag.ts'))),
-  command(promote, onRemote(() => import('./promote/promote.ts'))),
+  command(
+    cutBranch,
+    onRemote(() => import('./cut-branch/cut-branch.ts')),
+  ),
+  command(
+    createVersion,
+    onRemote(() => import('./create-version/create-version.ts')),
+  ),
+  command(
+    mergeUp,
+    onRemote(() => import('./merge-up/merge-up.ts')),
+  ),
+  command(
+    publishFromTag,
+    onRemote(() => import('./publish-from-tag/publish-from-tag.ts')),
+  ),
+  command(
+    promote,
+    onRemote(() => import('./promote/promote.ts')),
+  ),
   command(guard, () => import('./guard/guard.ts')),
-  command(status, onRemote(() => import('./status/status.ts'))),
-  command(check, onRemote(() => import('./check/check.ts'))),
-  command(retireBranch, onRemote(() => import('./retire-branch/retire-branch.ts'))),
+  command(
+    status,
+    onRemote(() => import('./status/status.ts')),
+  ),
+  command(
+    check,
+    onRemote(() => import('./check/check.ts')),
+  ),
+  command(
+    retireBranch,
+    onRemote(() => import('./retire-branch/retire-branch.ts')),
+  ),
   command(version, () => import('./version/version.ts')),
 ];

@@ -20,12 +20,35 @@ export type Inputs = Record<string, Input>;
 type Camel<Name> = Name extends `${infer Head}-${infer Tail}` ? `${Head}${Capitalize<Camel<Tail>>}` : Name;
 export type Values<I extends Inputs> = { [Name in keyof I as Camel<Name>]: I[Name]['fallback'] };
 
-export const text = (placeholder: string, about: string): Input<string | undefined> => ({ kind: 'text', placeholder, about, fallback: undefined });
-export const textOr = (fallback: string, placeholder: string, about: string): Input<string> => ({ kind: 'text', placeholder, about, fallback });
-export const required = (placeholder: string, about: string): Input<string> => ({ ...textOr('', placeholder, about), required: true });
+export const text = (placeholder: string, about: string): Input<string | undefined> => ({
+  kind: 'text',
+  placeholder,
+  about,
+  fallback: undefined,
+});
+export const textOr = (fallback: string, placeholder: string, about: string): Input<string> => ({
+  kind: 'text',
+  placeholder,
+  about,
+  fallback,
+});
+export const required = (placeholder: string, about: string): Input<string> => ({
+  ...textOr('', placeholder, about),
+  required: true,
+});
 export const flag = (fallback: boolean, about: string): Input<boolean> => ({ kind: 'flag', about, fallback });
-export const list = (placeholder: string, about: string): Input<string[] | undefined> => ({ kind: 'list', placeholder, about, fallback: undefined });
-export const secret = (variables: string[], about: string): Input<string | undefined> => ({ kind: 'secret', variables, about, fallback: undefined });
+export const list = (placeholder: string, about: string): Input<string[] | undefined> => ({
+  kind: 'list',
+  placeholder,
+  about,
+  fallback: undefined,
+});
+export const secret = (variables: string[], about: string): Input<string | undefined> => ({
+  kind: 'secret',
+  variables,
+  about,
+  fallback: undefined,
+});
 
 /** The first choice is the default. */
 export function choice<const C extends readonly [string, ...string[]]>(choices: C, about: string): Input<C[number]> {
@@ -38,13 +61,20 @@ export function parseInputs<I extends Inputs>(inputs: I, given: (name: string) =
   const values = Object.entries(inputs).map(([name, input]) => {
     const raw = given(name)?.trim();
     const allowed = input.kind === 'flag' ? ['true', 'false'] : input.choices;
-    const word = input.kind === 'flag' ? raw?.replace(/^(True|TRUE|False|FALSE)$/, (spelled) => spelled.toLowerCase()) : raw;
+    const word =
+      input.kind === 'flag' ? raw?.replace(/^(True|TRUE|False|FALSE)$/, (spelled) => spelled.toLowerCase()) : raw;
     if (!raw && input.required) problems.push({ message: `\`${name}\` is required.`, remedy: input.about });
     if (word && allowed && !allowed.includes(word)) {
       const guess = nearest(word, allowed, 3);
-      problems.push({ message: `\`${name}\` is "${word}", but must be ${allowed.join(' or ')}.`, remedy: guess && `Did you mean ${guess}?` });
+      problems.push({
+        message: `\`${name}\` is "${word}", but must be ${allowed.join(' or ')}.`,
+        remedy: guess && `Did you mean ${guess}?`,
+      });
     }
-    return [name.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase()), word ? convert(input, word) : input.fallback];
+    return [
+      name.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase()),
+      word ? convert(input, word) : input.fallback,
+    ];
   });
   if (problems.length > 0) throw new Refusal(problems, EXIT.usage);
   return Object.fromEntries(values);

@@ -49,7 +49,11 @@ export function requireCurrent({ line, commit }: Source): void {
 }
 
 /** What is wrong with the source's version. */
-export function sourceProblems(remote: Remote, { line, revision: { project } }: Source, expected: Version | undefined): Finding[] {
+export function sourceProblems(
+  remote: Remote,
+  { line, revision: { project } }: Source,
+  expected: Version | undefined,
+): Finding[] {
   const unfit = misfit(line, project.version, remote);
   const problems: Finding[] = unfit ? [{ ...project.origin, ...unfit }] : [];
   if (expected && !sameVersion(expected, finalOf(project.version))) {

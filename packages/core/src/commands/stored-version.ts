@@ -22,17 +22,29 @@ export interface StoredVersion {
   store: Store;
 }
 
-export async function findTag(repo: Repository, given: string | undefined): Promise<{ remote: Remote; tag: VersionTag }> {
+export async function findTag(
+  repo: Repository,
+  given: string | undefined,
+): Promise<{ remote: Remote; tag: VersionTag }> {
   const { trigger } = repo;
   const fromEvent = trigger?.ref.startsWith('refs/tags/') ? trigger.ref : trigger?.payload('release.tag_name');
   const name = given ?? fromEvent;
-  if (!name && trigger) refuse(`This run is on ${trigger.ref}, and only a version tag is published or promoted.`, 'Set `tag`, or run the workflow on the tag.');
+  if (!name && trigger)
+    refuse(
+      `This run is on ${trigger.ref}, and only a version tag is published or promoted.`,
+      'Set `tag`, or run the workflow on the tag.',
+    );
   if (!name) refuseUsage('No tag is given.', 'Set `tag` to the version, such as v1.2.0.');
   const remote = await readRemoteState(repo);
   return { remote, tag: requireVersionTag(repo, remote, name) };
 }
 
-export async function withStore(repo: Repository, remote: Remote, tag: VersionTag, releaseDir: string | undefined): Promise<StoredVersion> {
+export async function withStore(
+  repo: Repository,
+  remote: Remote,
+  tag: VersionTag,
+  releaseDir: string | undefined,
+): Promise<StoredVersion> {
   return { repo, remote, tag, store: await openStore(repo, remote, tag, releaseDir) };
 }
 
@@ -42,11 +54,17 @@ export async function surveyUsable({ store, tag }: StoredVersion): Promise<Surve
   const { state, page = '' } = survey.stored ?? {};
   if (state === 'burned') {
     const reason = sectionOf(page, 'burned')?.split('never released: ')[1] ?? 'no reason is recorded';
-    refuse(`${tag.name} is burned: it was rejected (${reason}), and is never released.`, 'Fix it on its line, and make the next version.');
+    refuse(
+      `${tag.name} is burned: it was rejected (${reason}), and is never released.`,
+      'Fix it on its line, and make the next version.',
+    );
   }
   const built = markOf(page, 'commit');
   if (built && built !== tag.commit) {
-    refuse(`${tag.name} is at ${short(tag.commit)}, but its candidate was built from ${short(built)}; a version tag must never move.`, 'Put the tag back, or reject this version.');
+    refuse(
+      `${tag.name} is at ${short(tag.commit)}, but its candidate was built from ${short(built)}; a version tag must never move.`,
+      'Put the tag back, or reject this version.',
+    );
   }
   return survey;
 }
@@ -61,19 +79,37 @@ export function inTaggedCheckout<T>({ repo, tag }: StoredVersion, work: (folder:
   return inFreshCheckout(repo, { commit: tag.commit, tag }, work);
 }
 
-export function placeFor(version: StoredVersion, survey: Survey, cwd: string, options: { artifacts?: string; publishes: boolean }): Place {
+export function placeFor(
+  version: StoredVersion,
+  survey: Survey,
+  cwd: string,
+  options: { artifacts?: string; publishes: boolean },
+): Place {
   const { host } = version.repo;
-  return { host, cwd, env: commandEnvironment(host.env, { ...standing(version, survey), artifacts: options.artifacts }, options) };
+  return {
+    host,
+    cwd,
+    env: commandEnvironment(host.env, { ...standing(version, survey), artifacts: options.artifacts }, options),
+  };
 }
 
 const fingerprint = (script: string) => createHash('sha256').update(script).digest('hex').slice(0, 16);
 
 /** A command that reaches outside runs until it has succeeded once, and the store remembers that it has. */
-export function isDue(stored: Stored | undefined, name: 'publish' | 'deliver', script: string | undefined): script is string {
+export function isDue(
+  stored: Stored | undefined,
+  name: 'publish' | 'deliver',
+  script: string | undefined,
+): script is string {
   return script !== undefined && markOf(stored?.page ?? '', name) !== fingerprint(script);
 }
 
-export async function runOnce({ store }: StoredVersion, place: Place, name: 'publish' | 'deliver', script: string): Promise<void> {
+export async function runOnce(
+  { store }: StoredVersion,
+  place: Place,
+  name: 'publish' | 'deliver',
+  script: string,
+): Promise<void> {
   await runScript(place, name, script, 'The candidate stays as it is stored. Run again to go on from here.');
   await store.edit((page) => withMark(page, name, fingerprint(script)));
 }

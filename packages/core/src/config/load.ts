@@ -15,7 +15,9 @@ export const CONFIG_PATH = '.github/releng.yml';
 const parsed = new Map<string, Promise<Config>>();
 
 function parse(path: string, bytes: Buffer): Promise<Config> {
-  return remember(parsed, bytes.toString('latin1'), async () => (await import('./parse.ts')).parseConfig(path, decodeText(path, bytes)));
+  return remember(parsed, bytes.toString('latin1'), async () =>
+    (await import('./parse.ts')).parseConfig(path, decodeText(path, bytes)),
+  );
 }
 
 /** The project folder's own config, else that of the repository, else undefined. */
@@ -23,12 +25,18 @@ export async function configIn(tree: Tree): Promise<Config | undefined> {
   const folders = tree.prefix ? ['', posix.relative(`/${tree.prefix}`, '/')] : [''];
   for (const folder of folders) {
     const github = posix.join(folder, '.github');
-    const entry = (await tree.list(github)).filter(({ name }) => /^releng\.ya?ml$/.test(name)).sort((a, b) => b.name.localeCompare(a.name))[0];
+    const entry = (await tree.list(github))
+      .filter(({ name }) => /^releng\.ya?ml$/.test(name))
+      .sort((a, b) => b.name.localeCompare(a.name))[0];
     if (!entry) continue;
     const path = `${github}/${entry.name}`;
     const bytes = await tree.read(path, LIMITS.configBytes);
     if (bytes) return parse(path, bytes);
-    throw new Refusal({ path, message: `The config is a ${entry.kind}, which releng does not follow.`, remedy: 'Make it a file.' });
+    throw new Refusal({
+      path,
+      message: `The config is a ${entry.kind}, which releng does not follow.`,
+      remedy: 'Make it a file.',
+    });
   }
   return undefined;
 }
@@ -36,7 +44,8 @@ export async function configIn(tree: Tree): Promise<Config | undefined> {
 /** The file that the `config` input names. */
 export async function configFile(file: string, shownAs: string): Promise<Config> {
   const stats = await stat(file).catch(() => undefined);
-  if (!stats?.isFile()) refuse(`\`config\` names ${shownAs}, but there is no such file.`, 'Give a path relative to the working directory.');
+  if (!stats?.isFile())
+    refuse(`\`config\` names ${shownAs}, but there is no such file.`, 'Give a path relative to the working directory.');
   if (stats.size > LIMITS.configBytes) throw tooLarge(shownAs, stats.size, LIMITS.configBytes);
   return parse(shownAs, await readFile(file));
 }

@@ -12,7 +12,11 @@ export function parseConfig(path: string, text: string): Config {
   const lineCounter = new LineCounter();
   const document = parseDocument(text, { lineCounter, prettyErrors: false });
   const lineAt = (offset = 0) => Math.max(1, lineCounter.linePos(offset).line);
-  refuseAll(document.errors.slice(0, 1).map(({ message, pos }) => ({ path, line: lineAt(pos[0]), message: `${message}.`, remedy: QUOTE })));
+  refuseAll(
+    document.errors
+      .slice(0, 1)
+      .map(({ message, pos }) => ({ path, line: lineAt(pos[0]), message: `${message}.`, remedy: QUOTE })),
+  );
 
   const result = safeParse(configSchema, withoutBlanks(toData(path, document)) ?? {}, { abortPipeEarly: true });
   if (result.success) return result.output;
@@ -43,7 +47,9 @@ function toData(path: string, document: Document): unknown {
 /** A key with nothing after it, as commenting out its value leaves it, means its default. */
 function withoutBlanks(data: unknown, depth = 0): unknown {
   if (data === null || typeof data !== 'object' || Array.isArray(data) || depth > 1) return data;
-  return Object.fromEntries(Object.entries(data).map(([key, value]) => [key, withoutBlanks(value, depth + 1) ?? undefined]));
+  return Object.fromEntries(
+    Object.entries(data).map(([key, value]) => [key, withoutBlanks(value, depth + 1) ?? undefined]),
+  );
 }
 
 const keysOf = (issue: BaseIssue<unknown>) => issue.path?.map(({ key }) => key) ?? [];
@@ -54,9 +60,13 @@ function offsetOf(document: Document, keys: unknown[]): number | undefined {
 }
 
 function describe(issue: BaseIssue<unknown>): Finding {
-  const name = keysOf(issue).filter((key) => typeof key === 'string').join('.') || 'The config';
+  const name =
+    keysOf(issue)
+      .filter((key) => typeof key === 'string')
+      .join('.') || 'The config';
   const { input } = issue;
-  const found = typeof input !== 'object' || !input ? JSON.stringify(input) : Array.isArray(input) ? 'a list' : 'a group of keys';
+  const found =
+    typeof input !== 'object' || !input ? JSON.stringify(input) : Array.isArray(input) ? 'a list' : 'a group of keys';
   const remedy = typeof input !== 'string' && issue.message === 'text' ? 'Put the value in quotes.' : undefined;
   return { message: `${name} is ${found}, but must be ${issue.message}.`, remedy };
 }

@@ -2,17 +2,24 @@ import * as v from 'valibot';
 import { fill, isRefName } from '../model/naming.ts';
 import { leavesRoot } from '../model/paths.ts';
 
-const about = <S extends v.GenericSchema>(schema: S, description: string) => v.optional(v.pipe(schema, v.description(description)));
+const about = <S extends v.GenericSchema>(schema: S, description: string) =>
+  v.optional(v.pipe(schema, v.description(description)));
 
 const text = v.pipe(v.string('text'), v.nonEmpty('text'));
 const list = <S extends v.GenericSchema<string>>(item: S) => v.array(item, "a list, such as ['a', 'b']");
-const path = v.pipe(text, v.check((value) => !leavesRoot(value), "a path inside the project's folder"));
+const path = v.pipe(
+  text,
+  v.check((value) => !leavesRoot(value), "a path inside the project's folder"),
+);
 
 function template(...placeholders: string[]) {
   const wanted = placeholders.map((name) => `{${name}}`);
   return v.pipe(
     text,
-    v.check((value) => String((value.match(/\{[^}]*\}/g) ?? []).sort()) === String(wanted), `a name with ${wanted.join(' and ')}, once each`),
+    v.check(
+      (value) => String((value.match(/\{[^}]*\}/g) ?? []).sort()) === String(wanted),
+      `a name with ${wanted.join(' and ')}, once each`,
+    ),
     v.check((value) => !/\}\d*\{/.test(value), 'a name with a separator between its numbers'),
     v.check((value) => isRefName(fill(value, { major: 1, minor: 2, version: '1.2.3' })), 'a name that git allows'),
   );
@@ -35,7 +42,10 @@ const branches = v.strictObject(
 
 const merge = v.strictObject(
   {
-    'higher-version-wins': about(list(text), 'Files where a conflict between two version numbers or dates keeps the higher one of the target.'),
+    'higher-version-wins': about(
+      list(text),
+      'Files where a conflict between two version numbers or dates keeps the higher one of the target.',
+    ),
     union: about(list(text), 'Files where a conflict keeps the lines of both sides.'),
     'keep-target': about(list(text), "Files that a merge never changes: the target's copy stands."),
   },
@@ -47,7 +57,13 @@ export const configSchema = v.strictObject(
     branches: about(branches, 'Names of the lines.'),
     tag: about(template('version'), 'Names version tags. Default: v{version}.'),
     snapshot: about(
-      v.pipe(text, v.regex(/^[A-Za-z][0-9A-Za-z-]*(\.(0|[1-9]\d*|[A-Za-z][0-9A-Za-z-]*))*$/, 'a word without the hyphen, such as SNAPSHOT')),
+      v.pipe(
+        text,
+        v.regex(
+          /^[A-Za-z][0-9A-Za-z-]*(\.(0|[1-9]\d*|[A-Za-z][0-9A-Za-z-]*))*$/,
+          'a word without the hyphen, such as SNAPSHOT',
+        ),
+      ),
       "What follows the hyphen in a snapshot's version. Default: SNAPSHOT.",
     ),
     'version-files': about(

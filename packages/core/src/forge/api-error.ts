@@ -26,7 +26,10 @@ export class ApiError extends Refusal {
     const status = answer?.status ?? 0;
     const limited = answer !== undefined && rateLimitWait(answer, said, 1) !== undefined;
     const what = answer ? `GitHub answered ${status} to ${route}` : `GitHub did not answer ${route}`;
-    super({ message: `${what}: ${said.replace(/ - https:\S+$/, '').slice(0, 1000)}.`.replace(/\.\.$/, '.'), remedy: remedyFor(route, status, limited) });
+    super({
+      message: `${what}: ${said.replace(/ - https:\S+$/, '').slice(0, 1000)}.`.replace(/\.\.$/, '.'),
+      remedy: remedyFor(route, status, limited),
+    });
     this.status = status;
     this.timedOut = timedOut;
     this.unclear = status === 0 || status >= 500;
@@ -54,6 +57,7 @@ function rateLimitWait({ status, headers }: Answer, said: string, attempt: numbe
 function remedyFor(route: string, status: number, limited: boolean): string | undefined {
   if (limited) return 'Run again when the rate limit is over.';
   if (status === 401) return "Check the token; a GitHub App's token expires after an hour.";
-  if (status === 403 || status === 404) return `Check that the token has \`${PERMISSIONS.find(([pattern]) => pattern.test(route))?.[1]}\`.`;
+  if (status === 403 || status === 404)
+    return `Check that the token has \`${PERMISSIONS.find(([pattern]) => pattern.test(route))?.[1]}\`.`;
   return status === 422 ? undefined : 'Run again: it finishes what is missing.';
 }

@@ -40,7 +40,9 @@ export function openApi(host: Host, hosted: Hosted, token: string): Api {
         const repeatable = options.method !== 'POST' && error.unclear && !error.timedOut;
         const seconds = error.waitSeconds(attempt) ?? (repeatable ? 2 ** (attempt - 2) : undefined);
         if (seconds === undefined || seconds > LONGEST_WAIT_SECONDS || attempt === ATTEMPTS) throw error;
-        host.log.info(`GitHub answered ${error.status || 'nothing'} to ${route}; trying again in ${Math.ceil(seconds)} s.`);
+        host.log.info(
+          `GitHub answered ${error.status || 'nothing'} to ${route}; trying again in ${Math.ceil(seconds)} s.`,
+        );
         await sleep(seconds * 1000);
       }
     }

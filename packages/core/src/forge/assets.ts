@@ -17,11 +17,18 @@ export interface Asset {
 export const isWhole = (asset: Asset) => asset.state === 'uploaded';
 
 export function listAssets({ octokit, at }: Api, { id }: Release): Promise<Asset[]> {
-  return octokit.paginate('GET /repos/{owner}/{repo}/releases/{release_id}/assets', { ...at, release_id: id, per_page: 100 });
+  return octokit.paginate('GET /repos/{owner}/{repo}/releases/{release_id}/assets', {
+    ...at,
+    release_id: id,
+    per_page: 100,
+  });
 }
 
 export async function deleteAsset({ octokit, at }: Api, { id }: Asset): Promise<void> {
-  await unless([404], octokit.request('DELETE /repos/{owner}/{repo}/releases/assets/{asset_id}', { ...at, asset_id: id }));
+  await unless(
+    [404],
+    octokit.request('DELETE /repos/{owner}/{repo}/releases/assets/{asset_id}', { ...at, asset_id: id }),
+  );
 }
 
 interface Upload {
@@ -30,7 +37,12 @@ interface Upload {
   size: number;
 }
 
-export function uploadAsset(api: Api, release: Release, { name, path, size }: Upload, watch: (source: Readable) => Readable): Promise<Asset> {
+export function uploadAsset(
+  api: Api,
+  release: Release,
+  { name, path, size }: Upload,
+  watch: (source: Readable) => Readable,
+): Promise<Asset> {
   const data: StreamedBody = () => watch(createReadStream(path));
   const upload = async (): Promise<Asset> => {
     const headers = { 'content-type': 'application/octet-stream', 'content-length': String(size) };

@@ -21,5 +21,7 @@ export async function connect(caller: Caller): Promise<Api | undefined> {
 
 /** Why `connect` gives nothing, as part of a sentence. */
 export function whyNoApi({ hosted }: Caller): string {
-  return hosted ? 'there is no token (set RELENG_TOKEN, or the `token` input)' : 'the remote is not on GitHub (GITHUB_SERVER_URL)';
+  return hosted
+    ? 'there is no token (set RELENG_TOKEN, or the `token` input)'
+    : 'the remote is not on GitHub (GITHUB_SERVER_URL)';
 }

@@ -9,7 +9,11 @@ interface Target {
 }
 
 /** Starts the workflow on the tag, unless an earlier attempt has. Returns whether it did. */
-export async function dispatchOnce(api: Api, { workflow, tag, commit }: Target, { rerun }: { rerun: boolean }): Promise<boolean> {
+export async function dispatchOnce(
+  api: Api,
+  { workflow, tag, commit }: Target,
+  { rerun }: { rerun: boolean },
+): Promise<boolean> {
   const { octokit, at } = api;
   const workflow_id = posix.basename(workflow);
   const started = async () => {
@@ -19,14 +23,20 @@ export async function dispatchOnce(api: Api, { workflow, tag, commit }: Target, 
   };
   const dispatch = (inputs?: Record<string, string>) =>
     createOnce(async () => {
-      await octokit.request('POST /repos/{owner}/{repo}/actions/workflows/{workflow_id}/dispatches', { ...at, workflow_id, ref: tag, inputs });
+      await octokit.request('POST /repos/{owner}/{repo}/actions/workflows/{workflow_id}/dispatches', {
+        ...at,
+        workflow_id,
+        ref: tag,
+        inputs,
+      });
       return true;
     }, started);
 
   if (rerun && (await started())) return false;
   // GitHub refuses an input that the workflow does not declare, so `tag` is sent only when it is asked for.
   let result = await orRefusal(dispatch());
-  if (result instanceof Refusal && /Required input 'tag'/i.test(result.message)) result = await orRefusal(dispatch({ tag }));
+  if (result instanceof Refusal && /Required input 'tag'/i.test(result.message))
+    result = await orRefusal(dispatch({ tag }));
   if (!(result instanceof Refusal)) return true;
   return refuse(
     `${tag} stands, but ${workflow_id} could not be started on it. ${result.findings[0]?.message}`,

@@ -22,7 +22,13 @@ export interface Branches {
 
 async function list({ octokit, at }: Api, { head, base }: Branches, state: 'open' | 'closed'): Promise<PullRequest[]> {
   // Without the owner, GitHub ignores the filter.
-  const { data } = await octokit.request('GET /repos/{owner}/{repo}/pulls', { ...at, head: `${at.owner}:${head}`, base, state, per_page: 100 });
+  const { data } = await octokit.request('GET /repos/{owner}/{repo}/pulls', {
+    ...at,
+    head: `${at.owner}:${head}`,
+    base,
+    state,
+    per_page: 100,
+  });
   return data.sort((a, b) => b.number - a.number);
 }
 
@@ -35,14 +41,28 @@ export async function lastMergedPullRequest(api: Api, branches: Branches): Promi
 }
 
 /** Opens the pull request, or brings the open one up to date. */
-export async function savePullRequest(api: Api, branches: Branches, title: string, text: string, open?: PullRequest): Promise<PullRequest> {
+export async function savePullRequest(
+  api: Api,
+  branches: Branches,
+  title: string,
+  text: string,
+  open?: PullRequest,
+): Promise<PullRequest> {
   const { octokit, at } = api;
   const body = redact(text);
   if (open) {
     if (open.title === title && open.body === body) return open;
-    return (await octokit.request('PATCH /repos/{owner}/{repo}/pulls/{pull_number}', { ...at, pull_number: open.number, title, body })).data;
+    return (
+      await octokit.request('PATCH /repos/{owner}/{repo}/pulls/{pull_number}', {
+        ...at,
+        pull_number: open.number,
+        title,
+        body,
+      })
+    ).data;
   }
-  const create = async (): Promise<PullRequest> => (await octokit.request('POST /repos/{owner}/{repo}/pulls', { ...at, ...branches, title, body })).data;
+  const create = async (): Promise<PullRequest> =>
+    (await octokit.request('POST /repos/{owner}/{repo}/pulls', { ...at, ...branches, title, body })).data;
   const created = await orRefusal(createOnce(create, () => openPullRequest(api, branches)));
   if (!(created instanceof Refusal)) return created;
   if (/not permitted to create or approve pull requests/i.test(created.message)) {
@@ -65,7 +85,10 @@ export interface MergePolicy {
 /** What a token that may not see a setting cannot know is taken as allowed. */
 export async function mergePolicy({ octokit, at }: Api, branch: string): Promise<MergePolicy> {
   const { data } = await octokit.request('GET /repos/{owner}/{repo}', at);
-  const rules = await unless([403, 404], octokit.paginate('GET /repos/{owner}/{repo}/rules/branches/{branch}', { ...at, branch, per_page: 100 }));
+  const rules = await unless(
+    [403, 404],
+    octokit.paginate('GET /repos/{owner}/{repo}/rules/branches/{branch}', { ...at, branch, per_page: 100 }),
+  );
   const forbidden = rules?.some(
     (rule) =>
       rule.type === 'required_linear_history' ||
@@ -78,8 +101,11 @@ export async function mergePolicy({ octokit, at }: Api, branch: string): Promise
 /** Returns why GitHub would not, if it would not. */
 export async function enableAutoMerge({ octokit, hosted }: Api, pull: PullRequest): Promise<string | undefined> {
   if (pull.auto_merge) return undefined;
-  const query = 'mutation($id: ID!) { enablePullRequestAutoMerge(input: { pullRequestId: $id, mergeMethod: MERGE }) { clientMutationId } }';
-  const answer = await orRefusal(octokit.request(`POST ${hosted.graphqlUrl}`, { data: { query, variables: { id: pull.node_id } } }));
+  const query =
+    'mutation($id: ID!) { enablePullRequestAutoMerge(input: { pullRequestId: $id, mergeMethod: MERGE }) { clientMutationId } }';
+  const answer = await orRefusal(
+    octokit.request(`POST ${hosted.graphqlUrl}`, { data: { query, variables: { id: pull.node_id } } }),
+  );
   if (answer instanceof Refusal) return answer.findings[0]?.message;
   return (answer.data as { errors?: { message: string }[] }).errors?.[0]?.message;
 }

@@ -34,7 +34,11 @@ export interface ReleaseChange {
   latest?: boolean;
 }
 
-export async function updateRelease({ octokit, at }: Api, release: Release, { body, latest, ...change }: ReleaseChange): Promise<Release> {
+export async function updateRelease(
+  { octokit, at }: Api,
+  release: Release,
+  { body, latest, ...change }: ReleaseChange,
+): Promise<Release> {
   const { data } = await octokit.request('PATCH /repos/{owner}/{repo}/releases/{release_id}', {
     ...at,
     ...change,
@@ -58,17 +62,32 @@ const LIST_DELAYS = [0, 250, 500, 1000, 2000, 4000, 8000, 15_000];
  * draft, by when any older one shows too; the oldest wins, and every other run removes its own.
  */
 export async function createDraft(api: Api, tag: string, body: string, prerelease: boolean): Promise<Release> {
-  const oldest = async () => (await listReleases(api)).filter(({ tag_name }) => tag_name === tag).sort((a, b) => a.id - b.id)[0];
+  const oldest = async () =>
+    (await listReleases(api)).filter(({ tag_name }) => tag_name === tag).sort((a, b) => a.id - b.id)[0];
   // No target_commitish: the tag exists, and naming a commit would ask for the workflows permission.
-  const fields = { ...api.at, tag_name: tag, name: tag, body: redact(body), draft: true, prerelease, make_latest: 'false' as const };
-  const own = await createOnce(async (): Promise<Release> => (await api.octokit.request('POST /repos/{owner}/{repo}/releases', fields)).data, oldest);
+  const fields = {
+    ...api.at,
+    tag_name: tag,
+    name: tag,
+    body: redact(body),
+    draft: true,
+    prerelease,
+    make_latest: 'false' as const,
+  };
+  const own = await createOnce(
+    async (): Promise<Release> => (await api.octokit.request('POST /repos/{owner}/{repo}/releases', fields)).data,
+    oldest,
+  );
   for (const delay of LIST_DELAYS) {
     await sleep(delay);
     const winner = await oldest();
     if (!winner) continue;
     if (winner.id >= own.id) return own;
     await deleteRelease(api, own);
-    refuse(`Another run made a draft release for ${tag} at the same time, and the older draft stands.`, 'Let that run finish; running again completes what it leaves.');
+    refuse(
+      `Another run made a draft release for ${tag} at the same time, and the older draft stands.`,
+      'Let that run finish; running again completes what it leaves.',
+    );
   }
   return refuse(`GitHub does not list the new draft release for ${tag}.`, 'Run again in a minute.');
 }

@@ -38,6 +38,10 @@ export function hostedAt(remote: string, env: NodeJS.ProcessEnv): Hosted | undef
 }
 
 /** A page of the repository, such as `tree` and a branch; undefined away from GitHub. */
-export function pageUrl(hosted: Hosted | undefined, kind: 'tree' | 'commit' | 'compare', name: string): string | undefined {
+export function pageUrl(
+  hosted: Hosted | undefined,
+  kind: 'tree' | 'commit' | 'compare',
+  name: string,
+): string | undefined {
   return hosted && `${hosted.url}/${kind}/${encodeURIComponent(name).replaceAll('%2F', '/')}`;
 }

@@ -23,14 +23,27 @@ export function transport(idleSeconds: number): (url: string, init: Init) => Pro
 
   async function send(url: string, init: Init, redirects: number): Promise<Response> {
     const { method, headers, body } = init;
-    const answer = await request(url, { dispatcher, method, headers, body: typeof body === 'function' ? body() : body });
+    const answer = await request(url, {
+      dispatcher,
+      method,
+      headers,
+      body: typeof body === 'function' ? body() : body,
+    });
     const { statusCode: status } = answer;
     const { location } = answer.headers;
-    if (typeof location === 'string' && redirects < MOST_REDIRECTS && (status === 307 || status === 308 || (method === 'GET' && [301, 302, 303].includes(status)))) {
+    if (
+      typeof location === 'string' &&
+      redirects < MOST_REDIRECTS &&
+      (status === 307 || status === 308 || (method === 'GET' && [301, 302, 303].includes(status)))
+    ) {
       await answer.body.dump();
       const next = new URL(location, url);
       const { authorization: _, ...anonymous } = headers;
-      return send(next.href, { ...init, headers: next.origin === new URL(url).origin ? headers : anonymous }, redirects + 1);
+      return send(
+        next.href,
+        { ...init, headers: next.origin === new URL(url).origin ? headers : anonymous },
+        redirects + 1,
+      );
     }
     const fields = Object.entries(answer.headers).map(([name, value]): [string, string] => [name, String(value)]);
     const download = status === 200 && headers.accept === 'application/octet-stream';

@@ -16,7 +16,11 @@ export interface Trigger {
 
 export function triggerOf(env: NodeJS.ProcessEnv): Trigger | undefined {
   if (!env.GITHUB_EVENT_NAME && !env.GITHUB_REF && env.GITHUB_ACTIONS !== 'true') return undefined;
-  const { GITHUB_SERVER_URL: server = 'https://github.com', GITHUB_REPOSITORY: repository = '', GITHUB_RUN_ID: run } = env;
+  const {
+    GITHUB_SERVER_URL: server = 'https://github.com',
+    GITHUB_REPOSITORY: repository = '',
+    GITHUB_RUN_ID: run,
+  } = env;
   const attempt = Number(env.GITHUB_RUN_ATTEMPT) > 1 ? `/attempts/${env.GITHUB_RUN_ATTEMPT}` : '';
   return {
     event: env.GITHUB_EVENT_NAME ?? '',

@@ -57,17 +57,25 @@ export function accessTo(checkout: Checkout, remote: string, tokenFor: (url: str
 }
 
 function unnamedRemote(checkout: Checkout, remote: string): string {
-  if (!remote.startsWith('-') && (isUrl(remote) || (/[/\\.]/.test(remote) && existsSync(resolve(checkout.root, remote))))) return remote;
+  if (
+    !remote.startsWith('-') &&
+    (isUrl(remote) || (/[/\\.]/.test(remote) && existsSync(resolve(checkout.root, remote))))
+  )
+    return remote;
   const names = checkout.settings.flatMap(([key]) => /^remote\.(.+)\.url$/.exec(key)?.[1] ?? []);
   return refuse(
     `The checkout has no remote named ${remote}, and releng keeps all its state on the remote.`,
-    names.length ? `Set \`remote\` to one of: ${names.join(', ')}.` : 'Add one with `git remote add origin URL`, and push the trunk.',
+    names.length
+      ? `Set \`remote\` to one of: ${names.join(', ')}.`
+      : 'Add one with `git remote add origin URL`, and push the trunk.',
   );
 }
 
 /** Git's own rule: the longest matching prefix wins. */
 function rewrite(settings: Setting[], rule: string, url: string): string | undefined {
-  const matching = settings.filter(([key, prefix]) => key.startsWith('url.') && key.endsWith(`.${rule}`) && url.startsWith(prefix));
+  const matching = settings.filter(
+    ([key, prefix]) => key.startsWith('url.') && key.endsWith(`.${rule}`) && url.startsWith(prefix),
+  );
   const [best] = matching.sort((a, b) => b[1].length - a[1].length);
   return best && best[0].slice('url.'.length, -rule.length - 1) + url.slice(best[1].length);
 }
@@ -86,7 +94,8 @@ function isAuthorization([key, value]: Setting): boolean {
 
 /** GitHub refuses two Authorization headers, so the one that actions/checkout left has to go. */
 function withCredential(settings: Setting[], { origin, hostname }: URL, credential: string): Setting[] {
-  const competes = (setting: Setting) => isAuthorization(setting) && (setting[0] === 'http.extraheader' || setting[0].includes(hostname));
+  const competes = (setting: Setting) =>
+    isAuthorization(setting) && (setting[0] === 'http.extraheader' || setting[0].includes(hostname));
   return [
     ...settings.filter((setting) => !competes(setting)),
     [`http.${origin}/.extraheader`, `AUTHORIZATION: basic ${credential}`],

@@ -25,7 +25,11 @@ interface Question {
 }
 
 export function startCatFile(git: Git): CatFile {
-  const child = spawn('git', ['cat-file', '--batch-command'], { cwd: git.cwd, env: gitEnvironment(git), windowsHide: true });
+  const child = spawn('git', ['cat-file', '--batch-command'], {
+    cwd: git.cwd,
+    env: gitEnvironment(git),
+    windowsHide: true,
+  });
   adopt(child);
   let questions: Question[] = [];
   let answered = 0;
@@ -46,7 +50,8 @@ export function startCatFile(git: Git): CatFile {
     const [size, limit] = [Number(sizeText), questions[answered]?.limit ?? 0];
     if (sizeText === undefined) answer(undefined);
     else if (limit === 0) answer({ oid, size, content: undefined });
-    else body = { object: { oid, size, content: size <= limit ? Buffer.allocUnsafe(size) : undefined }, left: size + 1 };
+    else
+      body = { object: { oid, size, content: size <= limit ? Buffer.allocUnsafe(size) : undefined }, left: size + 1 };
   }
 
   child.stdout.on('data', (chunk: Buffer) => {
@@ -76,8 +81,12 @@ export function startCatFile(git: Git): CatFile {
   child.on('error', () => {}).stdin.on('error', () => {});
   const closed = new Promise<void>((resolve) => {
     child.once('close', () => {
-      failure = new Refusal({ message: `git cat-file stopped: ${said.trim()}`, remedy: 'Check the checkout with `git fsck`.' });
-      if (child.stdin.writableEnded === false) for (const question of questions.slice(answered)) question.reject(failure);
+      failure = new Refusal({
+        message: `git cat-file stopped: ${said.trim()}`,
+        remedy: 'Check the checkout with `git fsck`.',
+      });
+      if (child.stdin.writableEnded === false)
+        for (const question of questions.slice(answered)) question.reject(failure);
       resolve();
     });
   });

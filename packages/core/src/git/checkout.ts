@@ -21,7 +21,14 @@ export interface Checkout {
   settings: Setting[];
 }
 
-const FACTS = ['--show-toplevel', '--show-prefix', '--git-path', 'objects', '--show-object-format', '--is-shallow-repository'];
+const FACTS = [
+  '--show-toplevel',
+  '--show-prefix',
+  '--git-path',
+  'objects',
+  '--show-object-format',
+  '--is-shallow-repository',
+];
 
 /** `workspace` is the job's own checkout, which is trusted even when a container runs as another user. */
 export async function readCheckout(host: Host, folder: string, workspace?: string): Promise<Checkout> {
@@ -38,11 +45,14 @@ export async function readCheckout(host: Host, folder: string, workspace?: strin
     [facts, config] = await ask({ ...git, env: { GIT_DIR: join(foreign, '.git'), GIT_WORK_TREE: foreign } });
   }
   if (facts.code !== 0) {
-    const remedy = 'Run releng in a clone that has a commit. In a workflow, run actions/checkout first, with git installed.';
+    const remedy =
+      'Run releng in a clone that has a commit. In a workflow, run actions/checkout first, with git installed.';
     refuse(`${folder} is not a usable git checkout:\n${gitSaid(facts)}`, remedy);
   }
 
-  const [root = '', prefix = '', objects = '', objectFormat = '', shallow, head = '', ref = ''] = facts.stdout.toString().split('\n');
+  const [root = '', prefix = '', objects = '', objectFormat = '', shallow, head = '', ref = ''] = facts.stdout
+    .toString()
+    .split('\n');
   const settings = config.stdout.toString().split('\0').filter(Boolean).map(parseSetting);
   const filtered = settings.some(([key]) => /^(remote\..+\.promisor|extensions\.partialclone)$/.test(key));
   return {

@@ -11,7 +11,11 @@ export interface NewCommit {
 }
 
 /** A commit that may be pushed: by the user's identity, and signed when asked. */
-export async function writeCommit(objects: Objects, { tree, parents, message }: NewCommit, signing?: Signing): Promise<string> {
+export async function writeCommit(
+  objects: Objects,
+  { tree, parents, message }: NewCommit,
+  signing?: Signing,
+): Promise<string> {
   const args = ['commit-tree', ...(signing ? ['-S'] : []), ...parents.flatMap((parent) => ['-p', parent]), tree];
   const sha = await write(objects, args, message, signing);
   objects.scratch.fetched.add(sha);
@@ -19,25 +23,51 @@ export async function writeCommit(objects: Objects, { tree, parents, message }: 
 }
 
 /** An annotated tag; returns the tag object. */
-export async function writeTag(objects: Objects, name: string, commit: string, message: string, signing?: Signing): Promise<string> {
-  await write(objects, ['tag', signing ? '--sign' : '--annotate', '--force', '--file=-', '--', name, commit], message, signing);
+export async function writeTag(
+  objects: Objects,
+  name: string,
+  commit: string,
+  message: string,
+  signing?: Signing,
+): Promise<string> {
+  await write(
+    objects,
+    ['tag', signing ? '--sign' : '--annotate', '--force', '--file=-', '--', name, commit],
+    message,
+    signing,
+  );
   return (await objects.read(tagRef(name), 0)).oid;
 }
 
 /** A commit that only serves `git merge-tree`, and is never pushed. */
 export function throwawayCommit(objects: Objects, tree: string, parents: string[] = []): string {
   const who = `releng <releng@invalid> ${Math.floor(Date.now() / 1000)} +0000`;
-  const lines = [`tree ${tree}`, ...parents.map((parent) => `parent ${parent}`), `author ${who}`, `committer ${who}`, '', ''];
+  const lines = [
+    `tree ${tree}`,
+    ...parents.map((parent) => `parent ${parent}`),
+    `author ${who}`,
+    `committer ${who}`,
+    '',
+    '',
+  ];
   return objects.write('commit', Buffer.from(lines.join('\n')));
 }
 
-async function write({ scratch }: Objects, args: string[], message: string, signing: Signing | undefined): Promise<string> {
+async function write(
+  { scratch }: Objects,
+  args: string[],
+  message: string,
+  signing: Signing | undefined,
+): Promise<string> {
   const work = async (git: Git) => {
     const terminal = signing && git.host.interactive ? 'prompt' : undefined;
     const ran = await tryGit(git, args, { input: `${message}\n`, terminal });
     // git 2.39 reports a failed SSH signature of a tag, and then makes the tag unsigned.
     if (signing && (ran.code !== 0 || /^error:/m.test(ran.stderr))) {
-      refuse(`Signing failed:\n${gitSaid(ran)}`, "Give `signing-key` a key without a passphrase, or set git's user.signingKey.");
+      refuse(
+        `Signing failed:\n${gitSaid(ran)}`,
+        "Give `signing-key` a key without a passphrase, or set git's user.signingKey.",
+      );
     }
     if (ran.code !== 0) throw gitFailure(args, ran);
     return ran.stdout.toString().trim();

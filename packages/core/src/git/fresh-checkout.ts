@@ -15,7 +15,11 @@ export interface Source {
 }
 
 /** Every file of a commit, with submodules and LFS content, in a repository that holds no credential. */
-export function withFreshCheckout<T>(objects: Objects, { commit, tag }: Source, work: (root: string) => Promise<T>): Promise<T> {
+export function withFreshCheckout<T>(
+  objects: Objects,
+  { commit, tag }: Source,
+  work: (root: string) => Promise<T>,
+): Promise<T> {
   return withTemporaryFolder(async (parent) => {
     const { scratch } = objects;
     // Some build tools name the project after its folder.
@@ -54,7 +58,14 @@ async function checkOutSubmodules(git: Git, url: string): Promise<string[]> {
   // Where the project itself comes over HTTPS there is no SSH key, so its neighbours have to come that way too.
   const { origin, hostname } = /^https?:/.test(url) ? new URL(url) : { origin: '', hostname: '' };
   const overHttps: Setting[] = origin ? [[`url.${origin}/.insteadof`, `git@${hostname}:`]] : [];
-  await readRemote(withSettings(git, overHttps), ['submodule', 'update', '--init', '--recursive', '--checkout', '--progress']);
+  await readRemote(withSettings(git, overHttps), [
+    'submodule',
+    'update',
+    '--init',
+    '--recursive',
+    '--checkout',
+    '--progress',
+  ]);
   const paths = await runGit(git, ['submodule', '--quiet', 'foreach', '--recursive', 'printf "%s\\0" "$displaypath"']);
   return paths.split('\0').filter(Boolean);
 }
@@ -62,7 +73,16 @@ async function checkOutSubmodules(git: Git, url: string): Promise<string[]> {
 async function fetchLargeFiles(git: Git): Promise<void> {
   if (!(await runGit(git, ['ls-files', '--', ':(attr:filter=lfs)']))) return;
   if ((await tryGit(git, ['lfs', 'install', '--local', '--skip-repo'])).code !== 0) {
-    refuse('The project keeps files in Git LFS, and git-lfs is not installed, so the build would get pointers instead.', 'Install git-lfs.');
+    refuse(
+      'The project keeps files in Git LFS, and git-lfs is not installed, so the build would get pointers instead.',
+      'Install git-lfs.',
+    );
   }
-  await readRemote(withSettings(git, [], { GIT_LFS_FORCE_PROGRESS: '1' }), ['lfs', 'pull', '--include=', '--exclude=', 'origin']);
+  await readRemote(withSettings(git, [], { GIT_LFS_FORCE_PROGRESS: '1' }), [
+    'lfs',
+    'pull',
+    '--include=',
+    '--exclude=',
+    'origin',
+  ]);
 }

@@ -57,12 +57,20 @@ const PROGRESS = /^(remote: )?([A-Z][a-z]+ (objects|deltas|files|connectivity)|D
 export function gitSaid({ stderr, code }: Ran): string {
   const lines = stderr.split(/[\r\n]+/).map((line) => line.trimEnd());
   const kept = lines.filter((line) => !PROGRESS.test(line) && line !== 'remote:');
-  return kept.slice(-40).map((line) => `  ${line}`).join('\n') || `  (exit code ${code})`;
+  return (
+    kept
+      .slice(-40)
+      .map((line) => `  ${line}`)
+      .join('\n') || `  (exit code ${code})`
+  );
 }
 
 export async function requireRecentGit(git: Git): Promise<void> {
   const found = await runGit(git, ['--version']);
   const [major = 0, minor = 0] = found.match(/\d+/g)?.map(Number) ?? [];
   if (major > 2 || (major === 2 && minor >= 38)) return;
-  refuse(`Found ${found}, but releng needs git 2.38 or later to merge without a checkout.`, 'Install a newer git; in a container job, use a newer image.');
+  refuse(
+    `Found ${found}, but releng needs git 2.38 or later to merge without a checkout.`,
+    'Install a newer git; in a container job, use a newer image.',
+  );
 }

@@ -11,7 +11,8 @@ export async function readCommit(objects: Objects, sha: string): Promise<Commit>
   const text = String((await objects.read(sha)).content);
   const end = text.indexOf('\n\n');
   const header = text.slice(0, end).split('\n');
-  const field = (name: string) => header.flatMap((line) => (line.startsWith(`${name} `) ? line.slice(name.length + 1) : []));
+  const field = (name: string) =>
+    header.flatMap((line) => (line.startsWith(`${name} `) ? line.slice(name.length + 1) : []));
   return { tree: field('tree')[0] ?? '', parents: field('parent'), message: text.slice(end + 2) };
 }
 
@@ -34,7 +35,12 @@ export async function isAncestor({ scratch }: Objects, ancestor: string, commit:
 }
 
 /** The commits that `from` reach and `not` do not, newest first. Names of commits that are not here are ignored. */
-export async function listCommits({ scratch }: Objects, from: string[], not: string[] = [], ...flags: string[]): Promise<string[]> {
+export async function listCommits(
+  { scratch }: Objects,
+  from: string[],
+  not: string[] = [],
+  ...flags: string[]
+): Promise<string[]> {
   const input = [...from, ...not.map((sha) => `^${sha}`)].join('\n');
   const listing = await runGit(scratch.offline, ['rev-list', '--ignore-missing', ...flags, '--stdin'], { input });
   return listing.split('\n').filter(Boolean);
@@ -50,7 +56,14 @@ export const OWN_COMMIT = 'Releng-Step';
 
 /** What people committed after `not` up to `from`: no merges, and none of releng's own commits. */
 export async function listChanges(objects: Objects, from: string, not: string[]): Promise<Change[]> {
-  const flags = ['--no-merges', '--invert-grep', `--grep=^${OWN_COMMIT}: `, '--no-commit-header', '--format=%H %s', '--encoding=UTF-8'];
+  const flags = [
+    '--no-merges',
+    '--invert-grep',
+    `--grep=^${OWN_COMMIT}: `,
+    '--no-commit-header',
+    '--format=%H %s',
+    '--encoding=UTF-8',
+  ];
   const lines = await listCommits(objects, [from], not, ...flags);
   return lines.map((line) => ({ sha: line.slice(0, line.indexOf(' ')), subject: line.slice(line.indexOf(' ') + 1) }));
 }

@@ -50,7 +50,8 @@ export async function mergeTree({ scratch }: Objects, target: string, lower: str
     if (!reason || reason === 'contents') continue;
     const listed = paths.flatMap((path) => conflicts.get(path) ?? []);
     for (const conflict of listed) conflict.reason = reason;
-    if (listed.length === 0 && paths[0] && ran.code === 1) conflicts.set(paths[0], { path: paths[0], reason, sides: {} });
+    if (listed.length === 0 && paths[0] && ran.code === 1)
+      conflicts.set(paths[0], { path: paths[0], reason, sides: {} });
   }
   if (ran.code === 1 && conflicts.size === 0) conflicts.set('.', { path: '.', reason: 'renamed folders', sides: {} });
   return { tree, conflicts: [...conflicts.values()], combined };

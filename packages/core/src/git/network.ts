@@ -6,8 +6,10 @@ import { type Git, gitSaid, tryGit } from './git.ts';
 
 export const ATTEMPTS = 3;
 
-const PASSING = /error: (5\d\d|429)|HTTP (5\d\d|429)|early EOF|reset by peer|Empty reply|unexpected disconnect|hung up|transfer closed|Recv failure|Internal Server Error/i;
-const DENIED = /Authentication failed|could not read (Username|Password)|error: 40[13]|HTTP 40[13]|Permission (to .* )?denied|not granted|[Rr]epository .*not found/;
+const PASSING =
+  /error: (5\d\d|429)|HTTP (5\d\d|429)|early EOF|reset by peer|Empty reply|unexpected disconnect|hung up|transfer closed|Recv failure|Internal Server Error/i;
+const DENIED =
+  /Authentication failed|could not read (Username|Password)|error: 40[13]|HTTP 40[13]|Permission (to .* )?denied|not granted|[Rr]epository .*not found/;
 
 export function isDenied(ran: Ran): boolean {
   return DENIED.test(ran.stderr);

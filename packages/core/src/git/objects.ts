@@ -50,7 +50,9 @@ export function openObjects(scratch: Scratch): Objects {
       await batch.done;
       object = await catFile.ask(oid, limit);
     }
-    return object ?? refuse(`The git object ${oid} is missing.`, 'Check the checkout with `git fsck`, or clone it again.');
+    return (
+      object ?? refuse(`The git object ${oid} is missing.`, 'Check the checkout with `git fsck`, or clone it again.')
+    );
   }
 
   async function fetchHistory(oids: string[]): Promise<void> {
@@ -69,7 +71,9 @@ export function openObjects(scratch: Scratch): Objects {
     const folder = join(scratch.folder, 'objects', oid.slice(0, 2));
     if (!written.has(folder)) mkdirSync(folder, { recursive: true });
     try {
-      writeFileSync(join(folder, oid.slice(2)), deflateSync(Buffer.concat([header, content]), { level: 1 }), { flag: 'wx' });
+      writeFileSync(join(folder, oid.slice(2)), deflateSync(Buffer.concat([header, content]), { level: 1 }), {
+        flag: 'wx',
+      });
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
     }

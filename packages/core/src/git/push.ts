@@ -39,12 +39,18 @@ export async function pushAtomically(objects: Objects, updates: RefUpdate[]): Pr
       if (rejection.cause !== 'workflows-timeout' || attempt === ATTEMPTS) return rejection;
     } else {
       if (/does not support --atomic/.test(ran.stderr)) {
-        refuse('The remote does not take atomic pushes, so a version could arrive by halves.', 'Turn on receive.advertiseAtomic there.');
+        refuse(
+          'The remote does not take atomic pushes, so a version could arrive by halves.',
+          'Turn on receive.advertiseAtomic there.',
+        );
       }
       if (isDenied(ran)) throw failure;
       const state = await orRefusal(readBack(objects, updates));
       if (state instanceof Refusal) {
-        refuse(`${failure.findings[0]?.message}\nWhether the push arrived could not be read back.`, 'Run again: it finishes what is missing.');
+        refuse(
+          `${failure.findings[0]?.message}\nWhether the push arrived could not be read back.`,
+          'Run again: it finishes what is missing.',
+        );
       }
       if (state !== 'untouched') return state;
       if (attempt === ATTEMPTS || !mayPass(ran)) throw failure;
@@ -62,7 +68,8 @@ async function readBack(objects: Objects, updates: RefUpdate[]): Promise<'pushed
   for (const { ref, to } of updates) {
     const tip = now.get(ref);
     const builtOn = tip && to && ref.startsWith('refs/heads/') && (await isAncestor(objects, to, tip));
-    if (tip !== to && !builtOn) return { cause: 'moved', refs: changed.map((update) => update.ref), said: '  (seen on reading the refs back)' };
+    if (tip !== to && !builtOn)
+      return { cause: 'moved', refs: changed.map((update) => update.ref), said: '  (seen on reading the refs back)' };
   }
   return 'pushed';
 }

@@ -11,7 +11,9 @@ export interface RemoteRefs {
 
 /** Asking for the default branch also lists the refs of every pull request, so ask only when it is needed. */
 export async function listRefs(scratch: Scratch, { defaultBranch }: { defaultBranch: boolean }): Promise<RemoteRefs> {
-  const args = defaultBranch ? ['--symref', 'origin', 'HEAD', 'refs/heads/*', 'refs/tags/*'] : ['--heads', '--tags', 'origin'];
+  const args = defaultBranch
+    ? ['--symref', 'origin', 'HEAD', 'refs/heads/*', 'refs/tags/*']
+    : ['--heads', '--tags', 'origin'];
   const listing = await readRemote(scratch.git, ['ls-remote', ...args]);
   const refs: RemoteRefs = { objects: new Map(), peeled: new Map(), defaultBranch: undefined };
   for (const line of listing.split('\n')) {

@@ -17,7 +17,10 @@ const CAUSES: [Rejection['cause'], RegExp][] = [
   ['linear-history', /must not contain merge commits/i],
   ['declined', /Push cannot contain secrets|GH009|GH001/i],
   ['protected', /GH006|GH013|protected branch|repository rule violations|not allowed to .*protected/i],
-  ['moved', /stale info|fetch first|non-fast-forward|already exists|cannot lock ref|incorrect old value|failed to update ref|atomic transaction failed/],
+  [
+    'moved',
+    /stale info|fetch first|non-fast-forward|already exists|cannot lock ref|incorrect old value|failed to update ref|atomic transaction failed/,
+  ],
 ];
 
 /** Undefined when the push failed without an answer, so that it may have arrived all the same. */
@@ -34,13 +37,18 @@ export function readRejection(ran: Ran): Rejection | undefined {
   const words = new Set(ran.stderr.split(/\s+/).map((word) => word.replace(/^['"]|['".:,]+$/g, '')));
   const refs = (guilty.length > 0 ? guilty : rows).map(([, ref = '']) => ref);
   const named = refs.filter((ref) => words.has(ref));
-  const said = [gitSaid({ ...ran, stderr: remoteLines }), ...reasons].filter((part) => !part.startsWith('  (exit code'));
+  const said = [gitSaid({ ...ran, stderr: remoteLines }), ...reasons].filter(
+    (part) => !part.startsWith('  (exit code'),
+  );
   return { cause, refs: named.length > 0 ? named : refs, said: said.join('\n') };
 }
 
 export function explainRejection({ cause, refs, said }: Rejection): Finding {
   const names = refs.map(shortRef).join(', ');
-  const explain = (what: string, remedy: string) => ({ message: `${what}, so nothing of this push arrived:\n${said}`, remedy });
+  const explain = (what: string, remedy: string) => ({
+    message: `${what}, so nothing of this push arrived:\n${said}`,
+    remedy,
+  });
   switch (cause) {
     case 'moved':
       return explain(`${names} moved on the remote while this run was working`, 'Start a new run from the new tip.');
@@ -53,7 +61,10 @@ export function explainRejection({ cause, refs, said }: Rejection): Finding {
     case 'linear-history':
       return explain(`${names} forbids merge commits`, LINEAR_HISTORY_REMEDY);
     case 'protected':
-      return explain(`${names} is protected by a rule of the repository`, "Pass the token of a GitHub App that may bypass the rule as `token`.");
+      return explain(
+        `${names} is protected by a rule of the repository`,
+        'Pass the token of a GitHub App that may bypass the rule as `token`.',
+      );
     case 'declined':
       return explain(`The remote declined ${names}`, 'Do what the remote asks for, then run again.');
   }

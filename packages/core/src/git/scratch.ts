@@ -56,7 +56,12 @@ export function createScratch(host: Host, checkout: Checkout, access: Access): S
   const folder = temporaryFolder();
   const { objectFormat, incomplete: partial } = checkout;
   const trusted = checkout.settings.filter(([key]) => key === 'safe.directory');
-  writeRepository(folder, { objectFormat, borrowsFrom: checkout.objects, head: 'ref: refs/heads/none', config: '[core]\nbare = true\n' });
+  writeRepository(folder, {
+    objectFormat,
+    borrowsFrom: checkout.objects,
+    head: 'ref: refs/heads/none',
+    config: '[core]\nbare = true\n',
+  });
   writeFiles(folder, {
     'info/attributes': `/${UNION_FOLDER}/* merge=union\n`,
     // Git honours safe.directory only in a file; a remote on the same disk may need it.
@@ -68,7 +73,12 @@ export function createScratch(host: Host, checkout: Checkout, access: Access): S
     GIT_CONFIG_NOSYSTEM: '1',
     GIT_ATTR_NOSYSTEM: '1',
   };
-  const settings: Setting[] = [...DEFAULTS, ['core.attributesFile', ''], ...access.settings, ...(partial ? PARTIAL : [])];
+  const settings: Setting[] = [
+    ...DEFAULTS,
+    ['core.attributesFile', ''],
+    ...access.settings,
+    ...(partial ? PARTIAL : []),
+  ];
   const offline: Git = { host, cwd: folder, env, settings };
   const git = partial ? withSettings(offline, PROMISOR) : offline;
   return { folder, url: access.url, objectFormat, partial, git, offline, fetched: new Set() };

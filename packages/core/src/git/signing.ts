@@ -18,17 +18,32 @@ export async function withSigningKey<T>(git: Git, { key }: Signing, work: (git: 
   const text = `${key.replaceAll('\r\n', '\n').trim()}\n`;
   if (isGpg(text)) {
     return withKeyring(git, text, async (keyring) => {
-      const { stdout } = await run('gpg', ['--batch', '--list-secret-keys', '--with-colons'], { env: gitEnvironment(keyring) });
+      const { stdout } = await run('gpg', ['--batch', '--list-secret-keys', '--with-colons'], {
+        env: gitEnvironment(keyring),
+      });
       const fingerprint = /^fpr:+(\w+):/m.exec(stdout.toString())?.[1];
-      if (!fingerprint) refuse('`signing-key` holds no secret key.', 'Give it the output of `gpg --armor --export-secret-keys`.');
-      return work(withSettings(keyring, [['gpg.format', 'openpgp'], ['user.signingkey', fingerprint]]));
+      if (!fingerprint)
+        refuse('`signing-key` holds no secret key.', 'Give it the output of `gpg --armor --export-secret-keys`.');
+      return work(
+        withSettings(keyring, [
+          ['gpg.format', 'openpgp'],
+          ['user.signingkey', fingerprint],
+        ]),
+      );
     });
   }
   if (!/^-----BEGIN [A-Z ]*PRIVATE KEY-----/.test(text)) {
-    refuse('`signing-key` is neither an SSH nor a GPG private key.', 'Give it the whole text of the key, from its BEGIN line on.');
+    refuse(
+      '`signing-key` is neither an SSH nor a GPG private key.',
+      'Give it the whole text of the key, from its BEGIN line on.',
+    );
   }
   return withFile(text, (file) => {
-    const settings: Setting[] = [['gpg.format', 'ssh'], ['gpg.ssh.program', 'ssh-keygen'], ['user.signingkey', file]];
+    const settings: Setting[] = [
+      ['gpg.format', 'ssh'],
+      ['gpg.ssh.program', 'ssh-keygen'],
+      ['user.signingkey', file],
+    ];
     return work(withSettings(git, settings));
   });
 }
@@ -39,7 +54,10 @@ export async function signatureProblem(git: Git, tagObject: string, signers: str
   const [gpgKeys, sshKeys] = isGpg(signers) ? [signers, ''] : ['', `${signers}\n`];
   return withKeyring(git, gpgKeys, (keyring) =>
     withFile(sshKeys, async (file) => {
-      const ran = await tryGit(withSettings(keyring, [['gpg.ssh.allowedSignersFile', file]]), ['verify-tag', tagObject]);
+      const ran = await tryGit(withSettings(keyring, [['gpg.ssh.allowedSignersFile', file]]), [
+        'verify-tag',
+        tagObject,
+      ]);
       return ran.code === 0 ? undefined : gitSaid(ran);
     }),
   );
@@ -61,7 +79,8 @@ function withKeyring<T>(git: Git, keys: string, work: (git: Git) => Promise<T>):
     const env = gitEnvironment(keyring);
     try {
       const imported = await run('gpg', ['--batch', '--import'], { env, input: keys });
-      if (imported.code !== 0) refuse(`gpg cannot read the key:\n${gitSaid(imported)}`, 'Export it again with `gpg --armor`.');
+      if (imported.code !== 0)
+        refuse(`gpg cannot read the key:\n${gitSaid(imported)}`, 'Export it again with `gpg --armor`.');
       return await work(keyring);
     } finally {
       await run('gpgconf', ['--kill', 'gpg-agent'], { env });

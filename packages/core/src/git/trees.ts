@@ -83,7 +83,10 @@ function writeFolder(objects: Objects, folder: Folder): string {
   const rows = [...folder].map(([name, { mode, oid }]) => {
     const bytes = encodePath(name).toString('latin1');
     // Git sorts a folder as if its name ended in a slash.
-    return { order: mode === FOLDER_MODE ? `${bytes}/` : bytes, row: `${mode} ${bytes}\0${Buffer.from(oid, 'hex').toString('latin1')}` };
+    return {
+      order: mode === FOLDER_MODE ? `${bytes}/` : bytes,
+      row: `${mode} ${bytes}\0${Buffer.from(oid, 'hex').toString('latin1')}`,
+    };
   });
   rows.sort((a, b) => (a.order < b.order ? -1 : 1));
   return objects.write('tree', Buffer.from(rows.map(({ row }) => row).join(''), 'latin1'));

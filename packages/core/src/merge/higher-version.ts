@@ -12,7 +12,9 @@ const MOST_EDITS = 4000;
  * merge then sees only what else has changed. `dropped` describes each change of the lower side that lost.
  */
 export function agreeOnNumbers(texts: Texts): { texts: Texts; dropped: string[] } {
-  const [base = [], target = [], lower = []] = [texts.base, texts.target, texts.lower].map((text) => text.split(/(?<=\n)/));
+  const [base = [], target = [], lower = []] = [texts.base, texts.target, texts.lower].map((text) =>
+    text.split(/(?<=\n)/),
+  );
   const [inTarget, inLower] = [lineUp(base, target), lineUp(base, lower)];
   const dropped: string[] = [];
   for (const [index, old] of base.entries()) {
@@ -32,7 +34,8 @@ export function agreeOnNumbers(texts: Texts): { texts: Texts; dropped: string[] 
 function lineUp(base: string[], side: string[]): Map<number, number> {
   const pairs = new Map<number, number>();
   let [b, s] = [0, 0];
-  for (const { added, removed, count } of diffArrays(base.map(mask), side.map(mask), { maxEditLength: MOST_EDITS }) ?? []) {
+  for (const { added, removed, count } of diffArrays(base.map(mask), side.map(mask), { maxEditLength: MOST_EDITS }) ??
+    []) {
     for (let step = 0; !added && !removed && step < count; step++) pairs.set(b + step, s + step);
     if (!added) b += count;
     if (!removed) s += count;

@@ -6,7 +6,10 @@ import { folderOf, foldersAbove, joinPath } from '../model/paths.ts';
 import type { NeutralMerge } from './neutral.ts';
 
 const FAMILIES = [
-  { manifests: ['package.json', 'pnpm-workspace.yaml'], locks: ['package-lock.json', 'npm-shrinkwrap.json', 'pnpm-lock.yaml', 'yarn.lock', 'bun.lock'] },
+  {
+    manifests: ['package.json', 'pnpm-workspace.yaml'],
+    locks: ['package-lock.json', 'npm-shrinkwrap.json', 'pnpm-lock.yaml', 'yarn.lock', 'bun.lock'],
+  },
   { manifests: ['Cargo.toml'], locks: ['Cargo.lock'] },
   { manifests: ['pyproject.toml'], locks: ['uv.lock', 'poetry.lock', 'pdm.lock'] },
   { manifests: ['Chart.yaml'], locks: ['Chart.lock'] },
@@ -24,8 +27,12 @@ export function isLockfile(path: string): boolean {
 /** The lockfile that `path` is, or the nearest one that covers it. */
 async function lockfileOf(objects: Objects, trees: string[], path: string): Promise<string | undefined> {
   if (isLockfile(path)) return path;
-  const family = FAMILIES.find(({ manifests }) => manifests.includes(posix.basename(path)) || manifests.includes(posix.extname(path)));
-  for (const candidate of foldersAbove(path).flatMap((folder) => family?.locks.map((lock) => joinPath(folder, lock)) ?? [])) {
+  const family = FAMILIES.find(
+    ({ manifests }) => manifests.includes(posix.basename(path)) || manifests.includes(posix.extname(path)),
+  );
+  for (const candidate of foldersAbove(path).flatMap(
+    (folder) => family?.locks.map((lock) => joinPath(folder, lock)) ?? [],
+  )) {
     for (const tree of trees) if (await findItem(objects, tree, candidate)) return candidate;
   }
   return undefined;
@@ -57,13 +64,20 @@ export async function lockfilesAtRisk(
   for (const lockfile of lockfiles) {
     // Two lockfiles in one folder cover the same manifests.
     const differs = (changed?: Set<string>) => [...(changed ?? [])].some((other) => sameFamily(other, lockfile));
-    const copies = await Promise.all([sides.target, sides.lower, ...sides.bases].map((side) => findItem(objects, side, lockfile)));
+    const copies = await Promise.all(
+      [sides.target, sides.lower, ...sides.bases].map((side) => findItem(objects, side, lockfile)),
+    );
     const untouched = copies.every((copy) => copy?.oid === copies[0]?.oid);
     if (!untouched && differs(fromTarget) && differs(fromLower)) risky.add(lockfile);
   }
-  return covered.flatMap(([path, lockfile]) => (lockfile && risky.has(lockfile) ? [[path, lockfile] as [string, string]] : []));
+  return covered.flatMap(([path, lockfile]) =>
+    lockfile && risky.has(lockfile) ? [[path, lockfile] as [string, string]] : [],
+  );
 }
 
 function sameFamily(a: string, b: string): boolean {
-  return folderOf(a) === folderOf(b) && FAMILIES.some(({ locks }) => [a, b].every((path) => locks.includes(posix.basename(path))));
+  return (
+    folderOf(a) === folderOf(b) &&
+    FAMILIES.some(({ locks }) => [a, b].every((path) => locks.includes(posix.basename(path))))
+  );
 }

@@ -30,7 +30,8 @@ export async function mergeCommits(repo: Repository, commits: Commits): Promise<
   const tree = await editTree(repo.objects, neutral.tree, new Map(decisions.map(({ path, item }) => [path, item])));
   return {
     tree,
-    conflicts: conflicts.length > 0 || !target || tree === sides.target ? conflicts : await versionConflicts(repo, tree, target),
+    conflicts:
+      conflicts.length > 0 || !target || tree === sides.target ? conflicts : await versionConflicts(repo, tree, target),
     decisions: [...neutral.notes, ...[...partial, ...decisions].flatMap(describe)].map(oneLine),
     lowerTree: sides.lower,
     targetTree: sides.target,
@@ -50,12 +51,23 @@ function describe({ path, rule, details }: Omit<Decision, 'item'>): string[] {
 
 async function versionConflicts(repo: Repository, tree: string, { project }: Revision): Promise<Conflict[]> {
   const merged = await orRefusal(readRevision(repo, tree));
-  const conflict = (path: string, reason: string) => ({ path: joinPath(repo.checkout.prefix, path), reason, sides: {} });
+  const conflict = (path: string, reason: string) => ({
+    path: joinPath(repo.checkout.prefix, path),
+    reason,
+    sides: {},
+  });
   const version = formatVersion(project.version);
   if (merged instanceof Refusal) {
     const byPath = new Map(merged.findings.map(({ path = project.origin.path, message }) => [path, message]));
-    return [...byPath].map(([path, message]) => conflict(path, `after the merge, ${version} can no longer be read: ${message}`));
+    return [...byPath].map(([path, message]) =>
+      conflict(path, `after the merge, ${version} can no longer be read: ${message}`),
+    );
   }
   if (sameVersion(merged.project.version, project.version)) return [];
-  return [conflict(merged.project.origin.path, `the merge would change the version from ${version} to ${formatVersion(merged.project.version)}`)];
+  return [
+    conflict(
+      merged.project.origin.path,
+      `the merge would change the version from ${version} to ${formatVersion(merged.project.version)}`,
+    ),
+  ];
 }

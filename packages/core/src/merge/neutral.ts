@@ -37,7 +37,10 @@ export async function mergeNeutrally(repo: Repository, commits: Commits): Promis
     notes: [`Merged plainly, because the ${side} has no readable version: ${why.findings[0]?.message}`],
   });
 
-  const [target, lower] = await Promise.all([orRefusal(readRevision(repo, targetTree)), orRefusal(readRevision(repo, lowerTree))]);
+  const [target, lower] = await Promise.all([
+    orRefusal(readRevision(repo, targetTree)),
+    orRefusal(readRevision(repo, lowerTree)),
+  ]);
   if (target instanceof Refusal) return plainly('target', target);
   if (lower instanceof Refusal) return plainly('lower line', lower, target);
   const { version } = target.project;
@@ -46,18 +49,32 @@ export async function mergeNeutrally(repo: Repository, commits: Commits): Promis
 
   const stampedBases = await Promise.all(baseTrees.map((tree) => stampBase(repo, tree, lower, version)));
   const bases = stampedBases.map((tree, index) => tree ?? baseTrees[index] ?? '');
-  const notes = stampedBases.includes(undefined) ? ['A merge base has no readable version, and was used as it is.'] : [];
+  const notes = stampedBases.includes(undefined)
+    ? ['A merge base has no readable version, and was used as it is.']
+    : [];
   const sides = { lower: stamped, target: targetTree, bases };
-  if (bases.length === 1 && bases[0] === stamped) return { tree: targetTree, conflicts: [], combined: [], sides, target, notes };
+  if (bases.length === 1 && bases[0] === stamped)
+    return { tree: targetTree, conflicts: [], combined: [], sides, target, notes };
 
   // Several bases need their real history, to be merged with each other first.
-  const parents = bases.map((tree, index) => throwawayCommit(objects, tree, bases.length > 1 ? commits.bases.slice(index, index + 1) : []));
-  const merged = await mergeTree(objects, throwawayCommit(objects, targetTree, parents), throwawayCommit(objects, stamped, parents));
+  const parents = bases.map((tree, index) =>
+    throwawayCommit(objects, tree, bases.length > 1 ? commits.bases.slice(index, index + 1) : []),
+  );
+  const merged = await mergeTree(
+    objects,
+    throwawayCommit(objects, targetTree, parents),
+    throwawayCommit(objects, stamped, parents),
+  );
   return { ...merged, sides, target, notes };
 }
 
 /** A base may be older than the config, or than a file that the config lists. */
-async function stampBase(repo: Repository, tree: string, lower: Revision, version: Version): Promise<string | undefined> {
+async function stampBase(
+  repo: Repository,
+  tree: string,
+  lower: Revision,
+  version: Version,
+): Promise<string | undefined> {
   for (const config of [undefined, lower.config, {}]) {
     const stamped = await orRefusal(readRevision(repo, tree, config).then((base) => stampTree(repo, base, version)));
     if (!(stamped instanceof Refusal)) return stamped;

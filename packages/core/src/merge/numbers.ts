@@ -27,7 +27,10 @@ function compareNumbers(a: string, b: string): number {
 function split(text: string): { numbers: number[]; qualifier: number[] } {
   const [, dotted = '', rest = ''] = /^(\d+(?:\.\d+)*)[.-]?(.*)$/.exec(text.toLowerCase()) ?? [];
   const counters = rest.match(/\d+/g)?.map(Number) ?? [];
-  return { numbers: dotted.split('.').map(Number), qualifier: [RANKS.findIndex((rank) => rank.test(rest)), ...counters] };
+  return {
+    numbers: dotted.split('.').map(Number),
+    qualifier: [RANKS.findIndex((rank) => rank.test(rest)), ...counters],
+  };
 }
 
 function compareLists(a: number[], b: number[]): number {

@@ -23,7 +23,9 @@ export async function prefetchMerges(repo: Repository, upcoming: Upcoming[]): Pr
   for (const { target, lowers } of upcoming) {
     const bases = await mergeBases(objects, target, lowers);
     if (merges.length === 0 && bases.includes(lowers.at(-1) ?? '')) continue;
-    const [targetTree = '', lower = '', ...baseTrees] = await Promise.all([target, ...lowers.slice(-1), ...bases].map((sha) => treeOf(objects, sha)));
+    const [targetTree = '', lower = '', ...baseTrees] = await Promise.all(
+      [target, ...lowers.slice(-1), ...bases].map((sha) => treeOf(objects, sha)),
+    );
     merges.push({ target: targetTree, lower, bases: baseTrees });
   }
   const trees = [...new Set(merges.flatMap(({ target, lower, bases }) => [target, lower, ...bases]))];
@@ -43,8 +45,12 @@ export async function prefetchMerges(repo: Repository, upcoming: Upcoming[]): Pr
       const both = above.filter(({ path }) => changedBelow.has(path));
       both.forEach(want);
       // Git looks for a rename only where the other side touched the old file or added to its folder.
-      const addedTo = new Set([...changedBelow.values()].flatMap(({ path, before }) => (before ? [] : foldersAbove(path).slice(0, -1))));
-      const renamed = above.some(({ path, after }) => !after && (changedBelow.has(path) || addedTo.has(folderOf(path))));
+      const addedTo = new Set(
+        [...changedBelow.values()].flatMap(({ path, before }) => (before ? [] : foldersAbove(path).slice(0, -1))),
+      );
+      const renamed = above.some(
+        ({ path, after }) => !after && (changedBelow.has(path) || addedTo.has(folderOf(path))),
+      );
       if (renamed) above.filter(({ before, after }) => !before || !after).forEach(want);
       for (const folder of new Set(both.flatMap(({ path }) => foldersAbove(path)))) {
         want({ after: await findItem(objects, target, joinPath(folder, '.gitattributes')) });

@@ -28,11 +28,18 @@ export interface Ruled {
 
 export async function applyRules(repo: Repository, merge: NeutralMerge, rules: Config['merge'] = {}): Promise<Ruled> {
   const { objects } = repo;
-  const attributes = await mergeAttributes(objects, merge.sides.target, [...merge.combined, ...merge.conflicts.map(({ path }) => path)]);
+  const attributes = await mergeAttributes(objects, merge.sides.target, [
+    ...merge.combined,
+    ...merge.conflicts.map(({ path }) => path),
+  ]);
   const unmergeable = (path: string) => ['unset', 'binary'].includes(attributes.get(path) ?? '');
   const original = new Map(merge.conflicts.map((conflict) => [conflict.path, conflict]));
   for (const path of merge.combined.filter(unmergeable)) {
-    original.set(path, { path, reason: 'both sides changed a file that .gitattributes marks as binary', sides: await sidesOf(repo, merge, path) });
+    original.set(path, {
+      path,
+      reason: 'both sides changed a file that .gitattributes marks as binary',
+      sides: await sidesOf(repo, merge, path),
+    });
   }
   const open = new Map(original);
   const decisions = new Map<string, Decision>();
@@ -54,7 +61,12 @@ export async function applyRules(repo: Repository, merge: NeutralMerge, rules: C
     for (const { conflict, settled, details } of attempts) {
       const { path } = conflict;
       if (settled) {
-        decide({ path, rule, details, item: { mode: (await findItem(objects, merge.tree, path))?.mode ?? FILE_MODE, oid: settled } });
+        decide({
+          path,
+          rule,
+          details,
+          item: { mode: (await findItem(objects, merge.tree, path))?.mode ?? FILE_MODE, oid: settled },
+        });
       } else {
         open.set(path, conflict);
         if (details.length > 0) partial.set(path, { path, rule, details });
@@ -62,10 +74,19 @@ export async function applyRules(repo: Repository, merge: NeutralMerge, rules: C
     }
   };
   if (open.size > 0) {
-    const [higher, union] = await Promise.all([matcher(repo, rules['higher-version-wins']), matcher(repo, rules.union)]);
+    const [higher, union] = await Promise.all([
+      matcher(repo, rules['higher-version-wins']),
+      matcher(repo, rules.union),
+    ]);
     const openWhere = (matches: (path: string) => boolean) => [...open.values()].filter(({ path }) => matches(path));
     await record('higher-version-wins', await tryHigherVersion(objects, openWhere(higher)));
-    await record('union', await tryUnion(objects, openWhere((path) => union(path) || attributes.get(path) === 'union')));
+    await record(
+      'union',
+      await tryUnion(
+        objects,
+        openWhere((path) => union(path) || attributes.get(path) === 'union'),
+      ),
+    );
   }
 
   for (const [path, lockfile] of await lockfilesAtRisk(objects, merge, [...decisions.values()])) {
@@ -83,10 +104,17 @@ async function sidesOf({ objects }: Repository, { sides }: NeutralMerge, path: s
 }
 
 /** Patterns are relative to the repository's root, or to the working directory. */
-async function matcher({ checkout: { prefix } }: Repository, patterns: string[] = []): Promise<(path: string) => boolean> {
+async function matcher(
+  { checkout: { prefix } }: Repository,
+  patterns: string[] = [],
+): Promise<(path: string) => boolean> {
   if (patterns.length === 0) return () => false;
   const { default: picomatch } = await import('picomatch');
-  const compile = (globs: string[]) => picomatch(globs.map((glob) => glob.replace(/^\.?\//, '').replace(/\/$/, '/**')), { dot: true });
+  const compile = (globs: string[]) =>
+    picomatch(
+      globs.map((glob) => glob.replace(/^\.?\//, '').replace(/\/$/, '/**')),
+      { dot: true },
+    );
   // On its own, picomatch lets `!x` match every other path, which would hand the whole project to the rule.
   const includes = compile(patterns.filter((glob) => !glob.startsWith('!')));
   const excludes = compile(patterns.filter((glob) => glob.startsWith('!')).map((glob) => glob.slice(1)));

@@ -17,12 +17,17 @@ export async function suggestRules(objects: Objects, conflicts: Conflict[]): Pro
   const notes = open.filter(({ path }) => NOTES.test(posix.basename(path)));
   const suggestions = new Map<string, Rule>();
   for (const { path } of open) if (PER_LINE.test(path)) suggestions.set(path, 'keep-target');
-  for (const { conflict, settled } of await tryHigherVersion(objects, open)) if (settled) suggestions.set(conflict.path, 'higher-version-wins');
-  for (const { conflict, settled } of await tryUnion(objects, notes)) if (settled) suggestions.set(conflict.path, 'union');
+  for (const { conflict, settled } of await tryHigherVersion(objects, open))
+    if (settled) suggestions.set(conflict.path, 'higher-version-wins');
+  for (const { conflict, settled } of await tryUnion(objects, notes))
+    if (settled) suggestions.set(conflict.path, 'union');
   return suggestions;
 }
 
-export function describeConflict({ path, reason }: Conflict, suggestion: Rule | undefined): { path: string; why: string } {
+export function describeConflict(
+  { path, reason }: Conflict,
+  suggestion: Rule | undefined,
+): { path: string; why: string } {
   const what = reason === 'contents' ? 'both sides changed the same lines' : reason;
   const hint = suggestion ? `; the rule merge.${suggestion} in the target's config would have settled it` : '';
   return { path: path.replace(DISPLACED, ''), why: what + hint };

@@ -35,8 +35,15 @@ export async function tryHigherVersion(objects: Objects, conflicts: Conflict[]):
     const { texts, dropped } = (await import('./higher-version.ts')).agreeOnNumbers(before);
     if (SIDES.every((side) => texts[side] === before[side])) continue;
     const sides = { ...conflict.sides };
-    for (const side of SIDES) sides[side] = { mode: sides[side]?.mode ?? FILE_MODE, oid: objects.write('blob', Buffer.from(texts[side], 'latin1')) };
-    attempts.push({ conflict: { ...conflict, sides }, details: dropped.map((text) => Buffer.from(text, 'latin1').toString()) });
+    for (const side of SIDES)
+      sides[side] = {
+        mode: sides[side]?.mode ?? FILE_MODE,
+        oid: objects.write('blob', Buffer.from(texts[side], 'latin1')),
+      };
+    attempts.push({
+      conflict: { ...conflict, sides },
+      details: dropped.map((text) => Buffer.from(text, 'latin1').toString()),
+    });
   }
   return mergeAgain(objects, attempts, 'files');
 }

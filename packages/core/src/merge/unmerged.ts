@@ -16,10 +16,19 @@ export async function withUnmergedChanges(repo: Repository, pairs: Pair[]): Prom
   const apart: Pair[] = [];
   for (const tip of new Set(pairs.map(({ target }) => target.tip))) {
     const into = pairs.filter(({ target }) => target.tip === tip);
-    const lacking = new Set(await listCommits(objects, into.map(({ lower }) => lower.tip), [tip]));
+    const lacking = new Set(
+      await listCommits(
+        objects,
+        into.map(({ lower }) => lower.tip),
+        [tip],
+      ),
+    );
     apart.push(...into.filter(({ lower }) => lacking.has(lower.tip)));
   }
-  await prefetchMerges(repo, apart.map(({ lower, target }) => ({ target: target.tip, lowers: [lower.tip] })));
+  await prefetchMerges(
+    repo,
+    apart.map(({ lower, target }) => ({ target: target.tip, lowers: [lower.tip] })),
+  );
 
   const unmerged: Pair[] = [];
   for (const pair of apart) {

@@ -13,7 +13,8 @@ export interface Cut {
 export function cutsFrom(naming: Naming, source: Line, version: Version, to: 'next' | 'minor'): Cut[] {
   if (source.kind === 'minor') return [];
   const { major, minor } = version;
-  if (source.kind === 'major' || !naming.major) return [{ source, created: minorLineOf(naming, version), next: { ...version, minor: minor + 1 } }];
+  if (source.kind === 'major' || !naming.major)
+    return [{ source, created: minorLineOf(naming, version), next: { ...version, minor: minor + 1 } }];
   const created: Line = { kind: 'major', branch: fill(naming.major, { major }), major };
   const cut = { source, created, next: { ...version, major: major + 1, minor: 0 } };
   return to === 'minor' ? [cut, ...cutsFrom(naming, created, version, to)] : [cut];

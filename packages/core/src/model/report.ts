@@ -19,7 +19,9 @@ export interface Fact {
 
 /** All of a report but its title and its graph, as plain lines. */
 export function reportLines({ facts = [], table, next = [], commands = [] }: Report): string[] {
-  const cells = table?.rows.length ? [table.head, ...table.rows.map((row) => row.map(({ text }) => oneLine(text)))] : [];
+  const cells = table?.rows.length
+    ? [table.head, ...table.rows.map((row) => row.map(({ text }) => oneLine(text)))]
+    : [];
   const widths = table?.head.map((_, column) => Math.max(...cells.map((row) => row[column]?.length ?? 0))) ?? [];
   const blocks = [
     facts.map(({ text, url }) => `  ${oneLine(text)}${url ? `  ${url}` : ''}`),

@@ -1,6 +1,8 @@
 /** Control characters made visible, so that a name cannot start a line of its own or drive a terminal. */
 export function oneLine(text: string): string {
-  return text.replace(/\p{Cc}/gu, (char) => (char === '\n' ? '\\n' : `\\x${char.charCodeAt(0).toString(16).padStart(2, '0')}`));
+  return text.replace(/\p{Cc}/gu, (char) =>
+    char === '\n' ? '\\n' : `\\x${char.charCodeAt(0).toString(16).padStart(2, '0')}`,
+  );
 }
 
 export function count(amount: number, noun: string): string {

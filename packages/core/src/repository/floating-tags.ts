@@ -6,13 +6,21 @@ import type { Remote, VersionTag } from './remote.ts';
 import type { Repository } from './repository.ts';
 
 /** Moves `vX` and `vX.Y` to `tag`, unless a higher version of theirs is released or has them already. */
-export function planFloatingTags({ naming }: Repository, { refs, versions }: Remote, tag: VersionTag, released: string[]): RefUpdate[] {
+export function planFloatingTags(
+  { naming }: Repository,
+  { refs, versions }: Remote,
+  tag: VersionTag,
+  released: string[],
+): RefUpdate[] {
   const { major, minor, pre } = tag.version;
   if (pre) return [];
   const higher = versions.filter(({ version }) => !version.pre && compareVersions(version, tag.version) > 0);
   const scopes = [
     { number: `${major}`, rivals: higher.filter(({ version }) => version.major === major) },
-    { number: `${major}.${minor}`, rivals: higher.filter(({ version }) => version.major === major && version.minor === minor) },
+    {
+      number: `${major}.${minor}`,
+      rivals: higher.filter(({ version }) => version.major === major && version.minor === minor),
+    },
   ];
   return scopes.flatMap(({ number, rivals }) => {
     const ref = tagRef(fill(naming.tag, { version: number }));

@@ -9,7 +9,8 @@ import type { Repository } from './repository.ts';
 
 /** Shows what is about to happen, and lets a person at the terminal stop it. */
 export async function confirmPlan(host: Host, steps: Fact[], question: string): Promise<void> {
-  if (!(await host.confirm([...steps.map(({ text }) => `  ${text}`), question].join('\n')))) refuse('Stopped, and nothing was changed.');
+  if (!(await host.confirm([...steps.map(({ text }) => `  ${text}`), question].join('\n'))))
+    refuse('Stopped, and nothing was changed.');
 }
 
 /** False when another run had made the very same updates. */

@@ -52,7 +52,8 @@ function interpret(repo: Repository, refs: RemoteRefs): Remote {
       if (line) remote.lines.push({ ...line, tip: object });
     } else {
       const version = parseTag(naming, name);
-      if (version && version.pre !== snapshot) remote.versions.push({ name, version, object, commit: refs.peeled.get(ref) ?? object });
+      if (version && version.pre !== snapshot)
+        remote.versions.push({ name, version, object, commit: refs.peeled.get(ref) ?? object });
     }
   }
   remote.lines.sort(compareLines);
@@ -62,11 +63,15 @@ function interpret(repo: Repository, refs: RemoteRefs): Remote {
 
 function trunkOf({ config, naming }: Repository, { objects, defaultBranch }: RemoteRefs): string {
   const configured = config.branches?.trunk;
-  const usual = defaultBranch && !parseLine(naming, defaultBranch) ? [defaultBranch, 'master', 'main'] : ['master', 'main'];
+  const usual =
+    defaultBranch && !parseLine(naming, defaultBranch) ? [defaultBranch, 'master', 'main'] : ['master', 'main'];
   const candidates = configured ? [configured] : [...new Set(usual)];
   return (
     candidates.find((branch) => objects.has(branchRef(branch))) ??
-    refuse(`The remote has no trunk: no branch is named ${candidates.join(' or ')}.`, 'Push the trunk, or name it as branches.trunk in .github/releng.yml.')
+    refuse(
+      `The remote has no trunk: no branch is named ${candidates.join(' or ')}.`,
+      'Push the trunk, or name it as branches.trunk in .github/releng.yml.',
+    )
   );
 }
 

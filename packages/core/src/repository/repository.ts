@@ -45,17 +45,25 @@ export interface RepositoryInputs {
   signingKey?: string | undefined;
 }
 
-export async function withRepository<T>(host: Host, inputs: RepositoryInputs, work: (repo: Repository) => Promise<T>): Promise<T> {
+export async function withRepository<T>(
+  host: Host,
+  inputs: RepositoryInputs,
+  work: (repo: Repository) => Promise<T>,
+): Promise<T> {
   const { token, remote } = inputs;
   const folder = workingFolder(inputs.workingDirectory);
   const checkout = await readCheckout(host, folder, host.env.GITHUB_WORKSPACE);
   // A GitHub token must not travel to another server.
-  const access = accessTo(checkout, remote, (url) => (host.tokenKind === 'any-host' || hostedAt(url, host.env) ? token : undefined));
+  const access = accessTo(checkout, remote, (url) =>
+    host.tokenKind === 'any-host' || hostedAt(url, host.env) ? token : undefined,
+  );
   const objects = openObjects(createScratch(host, checkout, access));
   try {
     const { root, prefix, sparse, head } = checkout;
     const working = sparse ? gitTree(objects, await treeOf(objects, head), prefix) : folderTree(root, prefix);
-    const config = inputs.config ? await configFile(resolve(folder, inputs.config), inputs.config) : ((await configIn(working)) ?? {});
+    const config = inputs.config
+      ? await configFile(resolve(folder, inputs.config), inputs.config)
+      : ((await configIn(working)) ?? {});
     return await work({
       host,
       checkout,

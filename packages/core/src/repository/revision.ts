@@ -31,7 +31,12 @@ export async function revisionAt(repo: Repository, commit: string): Promise<Revi
 }
 
 /** The tree of `revision` at another version. */
-export async function stampTree(repo: Repository, { tree, project }: Revision, version: Version, scmTag?: string): Promise<string> {
+export async function stampTree(
+  repo: Repository,
+  { tree, project }: Revision,
+  version: Version,
+  scmTag?: string,
+): Promise<string> {
   const edits: Edits = new Map();
   for (const [file, bytes] of await stampProject(project, version, scmTag)) {
     const path = joinPath(repo.checkout.prefix, file);
@@ -48,19 +53,32 @@ interface VersionChange {
 }
 
 /** A commit that holds `revision` at another version. The result is read back before it is committed. */
-export async function commitVersion(repo: Repository, revision: Revision, { parent, version, scmTag }: VersionChange): Promise<string> {
+export async function commitVersion(
+  repo: Repository,
+  revision: Revision,
+  { parent, version, scmTag }: VersionChange,
+): Promise<string> {
   const tree = await stampTree(repo, revision, version, scmTag);
   const { project } = await readRevision(repo, tree, revision.config);
   const text = formatVersion(version);
   if (!sameVersion(project.version, version)) {
-    refuse(`After ${text} was written, ${project.origin.path} reads as ${formatVersion(project.version)}.`, 'Nothing was pushed. Write the version there as plain text.');
+    refuse(
+      `After ${text} was written, ${project.origin.path} reads as ${formatVersion(project.version)}.`,
+      'Nothing was pushed. Write the version there as plain text.',
+    );
   }
-  const message = version.pre === repo.snapshot ? ownMessage(`Start ${text}`, 'snapshot') : ownMessage(`Create version ${text}`, 'version');
+  const message =
+    version.pre === repo.snapshot
+      ? ownMessage(`Start ${text}`, 'snapshot')
+      : ownMessage(`Create version ${text}`, 'version');
   return writeCommit(repo.objects, { tree, parents: [parent], message }, repo.signing);
 }
 
 /** The message of one of releng's commits. Users' text goes into `body`, where it must not switch off CI. */
 export function ownMessage(subject: string, step: string, body: string[] = [], trailers: string[] = []): string {
   const paragraphs = [subject, body.join('\n'), [`${OWN_COMMIT}: ${step}`, ...trailers].join('\n')];
-  return paragraphs.filter(Boolean).join('\n\n').replace(/\[((?:skip|no) (?:ci|actions)|(?:ci|actions) skip)\]/gi, '($1)');
+  return paragraphs
+    .filter(Boolean)
+    .join('\n\n')
+    .replace(/\[((?:skip|no) (?:ci|actions)|(?:ci|actions) skip)\]/gi, '($1)');
 }

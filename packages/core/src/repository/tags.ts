@@ -15,7 +15,9 @@ export function requireVersionTag(repo: Repository, remote: Remote, given: strin
   if (tag) return tag;
   const version = parseTag(repo.naming, name);
   const newest = remote.versions.slice(-5).map((candidate) => candidate.name);
-  const remedy = newest.length ? `The highest version tags are ${newest.join(', ')}.` : 'Make a version with create-version first.';
+  const remedy = newest.length
+    ? `The highest version tags are ${newest.join(', ')}.`
+    : 'Make a version with create-version first.';
   if (version && !remote.refs.objects.has(tagRef(name))) refuse(`The remote has no tag ${name}.`, remedy);
   const example = tagName(repo.naming, { major: 1, minor: 2, patch: 3, pre: '' });
   return refuse(`${name} is not a version tag, such as ${example}; a snapshot is never tagged.`, remedy);
@@ -27,7 +29,9 @@ export async function readProperTag(repo: Repository, remote: Remote, tag: Versi
   const line = findLine(remote, branch);
   const tips = tipsOf(line ? [line] : remote.lines);
   await repo.objects.fetchHistory([tag.object, ...tips]);
-  const reachable = line ? await isAncestor(repo.objects, tag.commit, line.tip) : (await listCommits(repo.objects, [tag.commit], tips, '-1')).length === 0;
+  const reachable = line
+    ? await isAncestor(repo.objects, tag.commit, line.tip)
+    : (await listCommits(repo.objects, [tag.commit], tips, '-1')).length === 0;
   if (!reachable) throw new Refusal(offItsLine(tag, line?.branch));
 
   const revision = await revisionAt(repo, tag.commit);
@@ -38,7 +42,10 @@ export async function readProperTag(repo: Repository, remote: Remote, tag: Versi
 
 export function offItsLine(tag: VersionTag, branch: string | undefined): Finding {
   const where = branch ? `is not on ${branch}` : 'is on no line';
-  return { message: `${tag.name} ${where}, but a version is made on its minor line, never on a feature branch.`, remedy: NEW_VERSION };
+  return {
+    message: `${tag.name} ${where}, but a version is made on its minor line, never on a feature branch.`,
+    remedy: NEW_VERSION,
+  };
 }
 
 export function wrongVersion(tag: VersionTag, { project }: Revision): Finding | undefined {

@@ -21,7 +21,10 @@ export async function changedSince(repo: Repository, revision: Revision, tag: Ve
  * for a higher line, those that no version below it has.
  */
 export async function unreleasedChanges(repo: Repository, remote: Remote, line: LiveLine): Promise<Change[]> {
-  const finals = remote.versions.filter(({ version: { major, minor, pre } }) => !pre && compareLines({ kind: 'minor', branch: '', major, minor }, line) <= 0);
+  const finals = remote.versions.filter(
+    ({ version: { major, minor, pre } }) =>
+      !pre && compareLines({ kind: 'minor', branch: '', major, minor }, line) <= 0,
+  );
   const last = finals.at(-1);
   const revision = last && (await orRefusal(revisionAt(repo, line.tip)));
   if (last && revision && !(revision instanceof Refusal) && !(await changedSince(repo, revision, last))) return [];

@@ -46,4 +46,3 @@ export function workingFolder(workingDirectory: string): string {
   if (statSync(folder, { throwIfNoEntry: false })?.isDirectory()) return folder;
   return refuseUsage(`\`working-directory\` is ${workingDirectory}, but there is no such folder.`);
 }
-

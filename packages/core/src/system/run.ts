@@ -35,7 +35,8 @@ export function run(program: string, args: string[], options: RunOptions): Promi
   return new Promise((resolve, reject) => {
     if (isCancelled()) return;
     const detached = !terminal && process.platform !== 'win32';
-    const stdio: SpawnOptions['stdio'] = terminal === 'own' ? [0, 2, 2] : [input === undefined ? 'ignore' : 'pipe', 'pipe', 'pipe'];
+    const stdio: SpawnOptions['stdio'] =
+      terminal === 'own' ? [0, 2, 2] : [input === undefined ? 'ignore' : 'pipe', 'pipe', 'pipe'];
     const child = start(program, args, { cwd, env, detached, stdio, windowsHide: true });
     adopt(child);
     child.stdin?.on('error', () => {}).end(input);
@@ -58,12 +59,17 @@ export function run(program: string, args: string[], options: RunOptions): Promi
     child.once('exit', () => {
       clearTimeout(idle);
       // What is still in the pipes is read before an immediate runs, even after a long pause of the event loop.
-      drain = setTimeout(() => setImmediate(() => [child.stdout, child.stderr].map((stream) => stream?.destroy())), DRAIN_MS);
+      drain = setTimeout(
+        () => setImmediate(() => [child.stdout, child.stderr].map((stream) => stream?.destroy())),
+        DRAIN_MS,
+      );
     });
     child.once('error', (error: NodeJS.ErrnoException) => {
       clearTimeout(idle);
       const cause = error.code === 'ENOENT' ? 'it is not on the PATH' : error.message;
-      reject(new Refusal({ message: `${program} could not be started: ${cause}.`, remedy: `Install ${program} first.` }));
+      reject(
+        new Refusal({ message: `${program} could not be started: ${cause}.`, remedy: `Install ${program} first.` }),
+      );
     });
     child.once('close', (code) => {
       clearTimeout(drain);

@@ -13,7 +13,10 @@ export function temporaryFolder(parent = process.env.RUNNER_TEMP || tmpdir()): s
     folders.add(folder);
     return folder;
   } catch (error) {
-    return refuse(`No temporary folder can be made in ${parent}: ${(error as Error).message}.`, 'Set TMPDIR to a folder with room.');
+    return refuse(
+      `No temporary folder can be made in ${parent}: ${(error as Error).message}.`,
+      'Set TMPDIR to a folder with room.',
+    );
   }
 }
 

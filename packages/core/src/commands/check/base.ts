@@ -6,7 +6,12 @@ import { findLine, type LiveLine, type Remote, requireLine, tipsOf } from '../..
 import type { Repository } from '../../repository/repository.ts';
 
 /** The line that the work is aimed at. Undefined for a pull request into a branch that is not a line. */
-export async function findBase(repo: Repository, remote: Remote, given: string | undefined, version: Version | undefined): Promise<LiveLine | undefined> {
+export async function findBase(
+  repo: Repository,
+  remote: Remote,
+  given: string | undefined,
+  version: Version | undefined,
+): Promise<LiveLine | undefined> {
   const { trigger, checkout } = repo;
   if (given) return requireLine(repo, remote, 'base', given);
   const aimedAt = trigger?.base ?? trigger?.payload('merge_group.base_ref');
@@ -24,7 +29,11 @@ export async function findBase(repo: Repository, remote: Remote, given: string |
 }
 
 /** How many commits of `base` the work lacks; 0 where a shallow checkout cannot tell. */
-export async function commitsBehind({ objects, checkout, trigger }: Repository, { refs }: Remote, base: LiveLine): Promise<number> {
+export async function commitsBehind(
+  { objects, checkout, trigger }: Repository,
+  { refs }: Remote,
+  base: LiveLine,
+): Promise<number> {
   // A pull request's checkout is a trial merge, which is never behind.
   const work = trigger?.payload('pull_request.head.sha')?.match(/^[0-9a-f]+$/)?.[0] ?? checkout.head;
   const onRemote = work !== checkout.head || work === trigger?.sha || [...refs.objects.values()].includes(work);

@@ -10,7 +10,10 @@ import type { InputsOf, OutcomeOf } from '../declaration.ts';
 import { commitsBehind, findBase } from './base.ts';
 import type { declaration } from './declaration.ts';
 
-export async function run(repo: Repository, inputs: InputsOf<typeof declaration>): Promise<OutcomeOf<typeof declaration>> {
+export async function run(
+  repo: Repository,
+  inputs: InputsOf<typeof declaration>,
+): Promise<OutcomeOf<typeof declaration>> {
   const { config, snapshot } = repo;
   const remote = await readRemoteState(repo);
   const read = await orRefusal(readProject(repo.working, { versionFiles: config['version-files'], snapshot }));
@@ -27,7 +30,9 @@ export async function run(repo: Repository, inputs: InputsOf<typeof declaration>
   for (const warning of warnings) repo.host.log.warn(warning);
 
   const fine = project && problems.length === 0;
-  const title = fine ? `${formatVersion(project.version)} ${base ? `fits ${base.branch}` : 'is a snapshot'}` : `Found ${count(problems.length, 'problem')}`;
+  const title = fine
+    ? `${formatVersion(project.version)} ${base ? `fits ${base.branch}` : 'is a snapshot'}`
+    : `Found ${count(problems.length, 'problem')}`;
   return { outputs: { problems, warnings }, report: { title }, failure: fine ? undefined : new Refusal(problems) };
 }
 
@@ -35,7 +40,13 @@ function versionProblems(remote: Remote, { version, origin }: Project, base: Liv
   const text = formatVersion(version);
   if (version.pre !== remote.snapshot) {
     const remedy = `Set it back to a snapshot with \`releng version --set\`; create-version makes the versions.`;
-    return [{ ...origin, message: `The version is ${text}, but every branch holds a snapshot, X.Y.Z-${remote.snapshot}.`, remedy }];
+    return [
+      {
+        ...origin,
+        message: `The version is ${text}, but every branch holds a snapshot, X.Y.Z-${remote.snapshot}.`,
+        remedy,
+      },
+    ];
   }
   if (!base || !misfit(base, version, remote)) return [];
   const fit = nearestFit(base, version, remote);
@@ -53,13 +64,19 @@ async function branchWarnings(repo: Repository, remote: Remote, base: LiveLine |
   const branch = proposed ?? checkout.branch ?? '';
   const warnings: Finding[] = [];
   if (proposed && parseLine(naming, proposed) && findLine(remote, proposed)) {
-    warnings.push({ message: `The head of this pull request is named like the line ${proposed}; a line that is a head can be merged down into, or deleted.`, remedy: 'Use a branch of its own, or merge-up.' });
+    warnings.push({
+      message: `The head of this pull request is named like the line ${proposed}; a line that is a head can be merged down into, or deleted.`,
+      remedy: 'Use a branch of its own, or merge-up.',
+    });
   } else if (!findLine(remote, branch) && (resemblesLine(naming, branch) || parseLine(naming, branch))) {
     warnings.push(namedLikeALine(branch));
   }
   const behind = base && (await orRefusal(commitsBehind(repo, remote, base)));
   if (base && typeof behind === 'number' && behind > 0) {
-    warnings.push({ message: `${branch || 'This commit'} is ${count(behind, 'commit')} behind ${base.branch}.`, remedy: `Merge ${base.branch} into it while the conflicts are small.` });
+    warnings.push({
+      message: `${branch || 'This commit'} is ${count(behind, 'commit')} behind ${base.branch}.`,
+      remedy: `Merge ${base.branch} into it while the conflicts are small.`,
+    });
   }
   return warnings;
 }

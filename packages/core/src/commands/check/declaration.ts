@@ -6,7 +6,10 @@ export const declaration = declare({
   summary: 'Check that the version files agree, hold a snapshot and fit the line that the work is aimed at.',
   action: true,
   inputs: {
-    base: text('branch', "The line that the work is aimed at. Default: the pull request's base, else the line that the work grew from."),
+    base: text(
+      'branch',
+      "The line that the work is aimed at. Default: the pull request's base, else the line that the work grew from.",
+    ),
     dependencies: flag(false, 'Also look for unreleased dependencies, as create-version will.'),
     ...COMMON_INPUTS,
   },

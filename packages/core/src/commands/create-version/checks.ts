@@ -12,7 +12,13 @@ import { type Source, sourceProblems } from '../source.ts';
 import type { Request, Target } from './target.ts';
 
 /** Refuses with everything that stands in the version's way. */
-export async function checkVersion(repo: Repository, remote: Remote, source: Source, target: Target, request: Request & { publishWorkflow: string | undefined }): Promise<void> {
+export async function checkVersion(
+  repo: Repository,
+  remote: Remote,
+  source: Source,
+  target: Target,
+  request: Request & { publishWorkflow: string | undefined },
+): Promise<void> {
   const { project, config } = source.revision;
   const last = versionsOf(remote, target.line).findLast(({ version }) => target.version.pre || !version.pre);
   // One fetch serves the checks, the push and the merge up.
@@ -22,16 +28,25 @@ export async function checkVersion(repo: Repository, remote: Remote, source: Sou
   for (const warning of dependencies.warnings) repo.host.log.warn(warning);
   const problems = [
     ...sourceProblems(remote, source, request.expected),
-    ...takenNames(remote, target.cuts.map(({ created }) => created)),
+    ...takenNames(
+      remote,
+      target.cuts.map(({ created }) => created),
+    ),
     ...numberProblems(remote, target),
     ...dependencies.problems,
     ...(request.allowUnmerged ? [] : await unmergedProblems(repo, remote, source, target)),
   ];
   if (last && !request.allowEmpty && !(await changedSince(repo, source.revision, last))) {
-    problems.push({ message: `Nothing changed on ${source.line.branch} since ${last.name}.`, remedy: 'Commit a fix first, or set `allow-empty`.' });
+    problems.push({
+      message: `Nothing changed on ${source.line.branch} since ${last.name}.`,
+      remedy: 'Commit a fix first, or set `allow-empty`.',
+    });
   }
   if (request.publishWorkflow && !(repo.hosted && repo.token)) {
-    problems.push({ message: `\`publish-workflow\` cannot be started, because ${whyNoApi(repo)}.`, remedy: 'Leave it out, and run publish-from-tag yourself.' });
+    problems.push({
+      message: `\`publish-workflow\` cannot be started, because ${whyNoApi(repo)}.`,
+      remedy: 'Leave it out, and run publish-from-tag yourself.',
+    });
   }
   refuseAll(problems);
 }
@@ -43,7 +58,9 @@ function numberProblems(remote: Remote, { version, tag, line }: Target): Finding
   const free = formatVersion({ ...highest.version, patch: highest.version.patch + 1, pre: remote.snapshot });
   return [
     {
-      message: taken ? `The tag ${tag} exists already, and a number is used only once.` : `${tag} is not higher than ${highest.name}, and a line's versions only go up.`,
+      message: taken
+        ? `The tag ${tag} exists already, and a number is used only once.`
+        : `${tag} is not higher than ${highest.name}, and a line's versions only go up.`,
       remedy: `${highest.version.pre && !taken ? 'Choose a later `prerelease` label, or move' : 'Move'} the line on with \`releng version --set ${free}\`.`,
     },
   ];
@@ -51,7 +68,10 @@ function numberProblems(remote: Remote, { version, tag, line }: Target): Finding
 
 async function unmergedProblems(repo: Repository, remote: Remote, source: Source, target: Target): Promise<Finding[]> {
   const below = remote.lines.filter((line) => compareLines(line, target.line) < 0 && line !== source.line);
-  const unmerged = await withUnmergedChanges(repo, below.map((lower) => ({ lower, target: source.line })));
+  const unmerged = await withUnmergedChanges(
+    repo,
+    below.map((lower) => ({ lower, target: source.line })),
+  );
   return unmerged.map(({ lower }) => ({
     message: `${lower.branch} holds a change that ${source.line.branch} lacks, so ${target.tag} would lose a fix.`,
     remedy: `Run merge-up from ${lower.branch} first, or set \`allow-unmerged\`.`,

@@ -32,7 +32,9 @@ export async function run(repo: Repository, inputs: Inputs): Promise<OutcomeOf<t
   const source = await readSource(repo, requireLine(repo, remote, 'branch', inputs.branch));
 
   const earlier = await findEarlierRun(repo, remote, source, request);
-  const made: Made = earlier ? { ...earlier, result: 'unchanged', updates: [], facts: [] } : await makeVersion(repo, remote, source, request);
+  const made: Made = earlier
+    ? { ...earlier, result: 'unchanged', updates: [], facts: [] }
+    : await makeVersion(repo, remote, source, request);
   const publication = await startPublication(repo, made, inputs.publishWorkflow, inputs.dryRun);
   const merged = await mergeUpAfterwards(repo, afterUpdates(repo, remote, made.updates), made.line, inputs);
 
@@ -60,13 +62,20 @@ async function makeVersion(repo: Repository, remote: Remote, source: Source, req
   // 2. Commit the version, tag it and commit the next snapshot; then build the version.
   const plan = await planVersion(repo, source, target);
   const recipe = await recipeFor(repo, source.revision, request.build);
-  const steps = (linked: boolean) => [{ text: `Trial build: ${describeRecipe(recipe) ?? 'none'}` }, ...describePlan(repo, plan.updates, { linked })];
+  const steps = (linked: boolean) => [
+    { text: `Trial build: ${describeRecipe(recipe) ?? 'none'}` },
+    ...describePlan(repo, plan.updates, { linked }),
+  ];
   const made = { ...target, commit: plan.commit, updates: plan.updates };
   if (request.dryRun) return { ...made, result: 'planned', facts: steps(false) };
   await confirmPlan(repo.host, steps(false), `Create ${target.tag}? Its number can never be used again.`);
   await trialBuild(repo, remote, { revision: source.revision, recipe, target, plan });
 
   // 3. Push, all or nothing.
-  if (!(await applyPlan(repo, plan.updates))) refuse(`${source.line.branch} moved: another run created ${target.tag} at the same time.`, 'That run goes on with it.');
+  if (!(await applyPlan(repo, plan.updates)))
+    refuse(
+      `${source.line.branch} moved: another run created ${target.tag} at the same time.`,
+      'That run goes on with it.',
+    );
   return { ...made, result: 'done', facts: steps(true) };
 }

@@ -8,13 +8,22 @@ export const declaration = declare({
   inputs: {
     branch: text('branch', 'The line. Default: the one that is checked out.'),
     cut: flag(false, 'On the trunk or a major line, first cut down to a minor line, in the same push.'),
-    expect: text('X.Y.Z', 'The version that the line must be working towards. Required to cut from a line that is not checked out.'),
+    expect: text(
+      'X.Y.Z',
+      'The version that the line must be working towards. Required to cut from a line that is not checked out.',
+    ),
     prerelease: text('label', 'Make the next free X.Y.Z-label.N, such as 1.2.0-rc.1, and stay at the same snapshot.'),
-    build: text('command', "The trial build, or `none`. Default: the config's `build`, else the build system's usual one."),
+    build: text(
+      'command',
+      "The trial build, or `none`. Default: the config's `build`, else the build system's usual one.",
+    ),
     'merge-up': flag(true, 'Carry the new commits up to the trunk.'),
     'allow-empty': flag(false, "Make a version although nothing changed since the line's last one."),
     'allow-unmerged': flag(false, 'Make a version although a lower line holds a change that this one lacks.'),
-    'publish-workflow': text('file', 'A workflow to start on the new tag, such as publish.yml. A tag that the default token pushes starts none.'),
+    'publish-workflow': text(
+      'file',
+      'A workflow to start on the new tag, such as publish.yml. A tag that the default token pushes starts none.',
+    ),
     ...SIGNING_INPUTS,
     ...DRY_RUN,
     ...COMMON_INPUTS,

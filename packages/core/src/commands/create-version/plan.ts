@@ -14,7 +14,11 @@ export interface VersionPlan extends Tagged {
 }
 
 /** Makes the version commit, its tag and the next snapshot. They exist nowhere else until the push. */
-export async function planVersion(repo: Repository, source: Source, { version, tag, line, next, cuts }: Target): Promise<VersionPlan> {
+export async function planVersion(
+  repo: Repository,
+  source: Source,
+  { version, tag, line, next, cuts }: Target,
+): Promise<VersionPlan> {
   const { revision } = source;
   const commit = await commitVersion(repo, revision, { parent: source.commit, version, scmTag: tag });
   const object = await writeTag(repo.objects, tag, commit, `Version ${formatVersion(version)}`, repo.signing);
@@ -23,7 +27,12 @@ export async function planVersion(repo: Repository, source: Source, { version, t
   const isNew = cuts.length > 0;
   const updates = [
     { ref: tagRef(tag), from: undefined, to: object, note: `tag version ${formatVersion(version)} on ${line.branch}` },
-    { ref: branchRef(line.branch), from: isNew ? undefined : source.commit, to: tip, note: `${isNew ? 'new line at' : 'move on to'} ${formatVersion(next)}` },
+    {
+      ref: branchRef(line.branch),
+      from: isNew ? undefined : source.commit,
+      to: tip,
+      note: `${isNew ? 'new line at' : 'move on to'} ${formatVersion(next)}`,
+    },
     ...(await moveSources(repo, source, cuts)).reverse(),
   ];
   return { commit, tag: { name: tag, object }, updates };

@@ -27,12 +27,22 @@ export interface Target {
 }
 
 export function requireLabel({ snapshot }: Repository, label: string | undefined): void {
-  if (label === undefined || (/^[A-Za-z][0-9A-Za-z-]*$/.test(label) && label.toLowerCase() !== snapshot.toLowerCase())) return;
-  refuseUsage(`\`prerelease\` is "${label}", but must be one word, such as rc or beta, and not ${snapshot}.`, 'The number is added for you.');
+  if (label === undefined || (/^[A-Za-z][0-9A-Za-z-]*$/.test(label) && label.toLowerCase() !== snapshot.toLowerCase()))
+    return;
+  refuseUsage(
+    `\`prerelease\` is "${label}", but must be one word, such as rc or beta, and not ${snapshot}.`,
+    'The number is added for you.',
+  );
 }
 
 function targetFor(repo: Repository, version: Version, cuts: Cut[]): Target {
-  return { version, tag: tagName(repo.naming, version), line: minorLineOf(repo.naming, version), next: snapshotAfter(version, repo.snapshot), cuts };
+  return {
+    version,
+    tag: tagName(repo.naming, version),
+    line: minorLineOf(repo.naming, version),
+    next: snapshotAfter(version, repo.snapshot),
+    cuts,
+  };
 }
 
 /** The versions there are of the kind asked for: `final` itself, or its pre-releases with the label. */
@@ -41,11 +51,20 @@ function versionsAsked({ versions }: Remote, final: Version, label: string | und
   return versions.filter(({ version }) => sameVersion(finalOf(version), final) && kind.test(version.pre));
 }
 
-export function chooseTarget(repo: Repository, remote: Remote, source: Source, { cut, expected, prerelease }: Request): Target {
+export function chooseTarget(
+  repo: Repository,
+  remote: Remote,
+  source: Source,
+  { cut, expected, prerelease }: Request,
+): Target {
   const { line, revision } = source;
   if (line.kind !== 'minor') {
     const kind = line.kind === 'trunk' ? 'the trunk' : 'a major line';
-    if (!cut) refuse(`${line.branch} is ${kind}, and versions are made only on a minor line.`, 'Set `cut` to cut one in the same push, or run on a minor line.');
+    if (!cut)
+      refuse(
+        `${line.branch} is ${kind}, and versions are made only on a minor line.`,
+        'Set `cut` to cut one in the same push, or run on a minor line.',
+      );
     requireExpectToCut(source, expected);
   }
   const final = finalOf(revision.project.version);
@@ -55,12 +74,22 @@ export function chooseTarget(repo: Repository, remote: Remote, source: Source, {
 }
 
 /** The version that an earlier run made of this same request, if there is one. */
-export async function findEarlierRun(repo: Repository, remote: Remote, source: Source, request: Request): Promise<(Target & { commit: string }) | undefined> {
+export async function findEarlierRun(
+  repo: Repository,
+  remote: Remote,
+  source: Source,
+  request: Request,
+): Promise<(Target & { commit: string }) | undefined> {
   const tag = await earlierTag(repo, remote, source, request);
   return tag && { ...targetFor(repo, tag.version, []), commit: tag.commit };
 }
 
-async function earlierTag(repo: Repository, remote: Remote, { line, checkedOut, commit, revision }: Source, request: Request): Promise<VersionTag | undefined> {
+async function earlierTag(
+  repo: Repository,
+  remote: Remote,
+  { line, checkedOut, commit, revision }: Source,
+  request: Request,
+): Promise<VersionTag | undefined> {
   const { cut, expected, prerelease, allowEmpty } = request;
   const towards = finalOf(revision.project.version);
   if (line.kind !== 'minor' && !cut) return undefined;
@@ -75,6 +104,9 @@ async function earlierTag(repo: Repository, remote: Remote, { line, checkedOut, 
   // With no commit to go by, only `expect` identifies the request.
   const tag = expected && versionsAsked(remote, expected, prerelease).at(-1);
   if (!tag || (line.kind === 'minor' && minorLineOf(repo.naming, tag.version).branch !== line.branch)) return undefined;
-  if (!sameVersion(towards, expected)) return compareVersions(towards, expected) > 0 && (line.kind !== 'major' || line.major === expected.major) ? tag : undefined;
+  if (!sameVersion(towards, expected))
+    return compareVersions(towards, expected) > 0 && (line.kind !== 'major' || line.major === expected.major)
+      ? tag
+      : undefined;
   return prerelease && !allowEmpty && !(await changedSince(repo, revision, tag)) ? tag : undefined;
 }

@@ -11,7 +11,10 @@ import { parseExpect } from '../source.ts';
 import type { declaration } from './declaration.ts';
 import { planCut, planReopening } from './plan.ts';
 
-export async function run(repo: Repository, inputs: InputsOf<typeof declaration>): Promise<OutcomeOf<typeof declaration>> {
+export async function run(
+  repo: Repository,
+  inputs: InputsOf<typeof declaration>,
+): Promise<OutcomeOf<typeof declaration>> {
   const expected = parseExpect(repo, inputs.expect);
   const remote = await readRemoteState(repo);
   const from = inputs.from ?? checkedOutRef(repo) ?? '';
@@ -27,12 +30,20 @@ export async function run(repo: Repository, inputs: InputsOf<typeof declaration>
   }
   const merged = await mergeUpAfterwards(repo, afterUpdates(repo, remote, updates), line, inputs);
 
-  const created = result === 'unchanged' ? [] : updates.flatMap(({ ref, from }) => (from ? [] : shortRef(ref))).reverse();
-  const onward = line.kind === 'minor' ? `Run create-version on ${line.branch} when it is ready.` : `Run cut-branch on ${line.branch} to get a minor line, where versions are made.`;
+  const created =
+    result === 'unchanged' ? [] : updates.flatMap(({ ref, from }) => (from ? [] : shortRef(ref))).reverse();
+  const onward =
+    line.kind === 'minor'
+      ? `Run create-version on ${line.branch} when it is ready.`
+      : `Run cut-branch on ${line.branch} to get a minor line, where versions are made.`;
   return {
     outputs: { branch: line.branch, version: formatVersion(version), created, 'merge-result': merged.result, result },
     report: {
-      title: { done: `Cut ${created.join(' and ')}`, planned: `Would cut ${created.join(' and ')}`, unchanged: `${line.branch} was cut already` }[result],
+      title: {
+        done: `Cut ${created.join(' and ')}`,
+        planned: `Would cut ${created.join(' and ')}`,
+        unchanged: `${line.branch} was cut already`,
+      }[result],
       facts: [...describePlan(repo, updates, { linked: !inputs.dryRun }), ...merged.facts],
       next: inputs.dryRun ? [] : [onward, ...hints, ...merged.next],
       commands: merged.commands,

@@ -22,8 +22,18 @@ export interface CutPlan {
   hints: string[];
 }
 
-export async function planCut(repo: Repository, remote: Remote, from: LiveLine, to: 'next' | 'minor', expected: Version | undefined): Promise<CutPlan> {
-  if (from.kind === 'minor') refuse(`${from.branch} is a minor line, and nothing is cut from one.`, 'Run create-version on it, or cut from a line above.');
+export async function planCut(
+  repo: Repository,
+  remote: Remote,
+  from: LiveLine,
+  to: 'next' | 'minor',
+  expected: Version | undefined,
+): Promise<CutPlan> {
+  if (from.kind === 'minor')
+    refuse(
+      `${from.branch} is a minor line, and nothing is cut from one.`,
+      'Run create-version on it, or cut from a line above.',
+    );
   const source = await readSource(repo, from);
   requireExpectToCut(source, expected);
   const held = source.revision.project.version;
@@ -31,18 +41,32 @@ export async function planCut(repo: Repository, remote: Remote, from: LiveLine, 
   const cuts = cutsFrom(repo.naming, from, version, to);
   const created = cuts.map((cut) => cut.created);
   const plan = { line: created.at(-1) ?? from, version, hints: pullHint(repo, source) };
-  const asked = !expected || (expected.patch === 0 && sameVersion(expected, finalOf(version)) && (from.kind === 'trunk' || from.major === expected.major));
+  const asked =
+    !expected ||
+    (expected.patch === 0 &&
+      sameVersion(expected, finalOf(version)) &&
+      (from.kind === 'trunk' || from.major === expected.major));
   if (asked && (await wasCut(repo, remote, source, cuts))) return { ...plan, updates: [] };
 
   requireCurrent(source);
   refuseAll([...sourceProblems(remote, source, expected), ...takenNames(remote, created)]);
   await repo.objects.fetchHistory([from.tip]);
-  const lowest = { ref: branchRef(plan.line.branch), from: undefined, to: source.commit, note: `new line at ${formatVersion(version)}` };
+  const lowest = {
+    ref: branchRef(plan.line.branch),
+    from: undefined,
+    to: source.commit,
+    note: `new line at ${formatVersion(version)}`,
+  };
   return { ...plan, updates: [lowest, ...(await moveSources(repo, source, cuts)).reverse()] };
 }
 
 /** Brings a retired line back, from its last version. */
-export async function planReopening(repo: Repository, remote: Remote, tag: VersionTag, expected: Version | undefined): Promise<CutPlan> {
+export async function planReopening(
+  repo: Repository,
+  remote: Remote,
+  tag: VersionTag,
+  expected: Version | undefined,
+): Promise<CutPlan> {
   const line = minorLineOf(repo.naming, tag.version);
   const version = snapshotAfter(tag.version, repo.snapshot);
   const live = findLine(remote, line.branch);
@@ -52,10 +76,16 @@ export async function planReopening(repo: Repository, remote: Remote, tag: Versi
   const problems: Finding[] = [wrongVersion(tag, revision) ?? []].flat();
   const highest = versionsOf(remote, line).at(-1) ?? tag;
   if (highest !== tag) {
-    problems.push({ message: `${tag.name} is not the highest version of its line, and a line goes on from that one.`, remedy: `Cut from ${highest.name}.` });
+    problems.push({
+      message: `${tag.name} is not the highest version of its line, and a line goes on from that one.`,
+      remedy: `Cut from ${highest.name}.`,
+    });
   }
   if (expected && ![tag.version, version].some((candidate) => sameVersion(finalOf(candidate), expected))) {
-    problems.push({ message: `After ${tag.name} comes ${formatVersion(finalOf(version))}, but \`expect\` is ${formatVersion(expected)}.`, remedy: 'Correct `expect`.' });
+    problems.push({
+      message: `After ${tag.name} comes ${formatVersion(finalOf(version))}, but \`expect\` is ${formatVersion(expected)}.`,
+      remedy: 'Correct `expect`.',
+    });
   }
   refuseAll(problems);
   if (live && (await isAncestor(repo.objects, tag.commit, live.tip))) return { line, version, updates: [], hints: [] };
@@ -66,7 +96,19 @@ export async function planReopening(repo: Repository, remote: Remote, tag: Versi
   const hints = remote.lines.some((other) => compareLines(other, line) < 0)
     ? [`Run merge-up from the lowest line, to give ${line.branch} the fixes made there since ${tag.name}.`]
     : [];
-  return { line, version, hints, updates: [{ ref: branchRef(line.branch), from: undefined, to, note: `reopen from ${tag.name} at ${formatVersion(version)}` }] };
+  return {
+    line,
+    version,
+    hints,
+    updates: [
+      {
+        ref: branchRef(line.branch),
+        from: undefined,
+        to,
+        note: `reopen from ${tag.name} at ${formatVersion(version)}`,
+      },
+    ],
+  };
 }
 
 async function scmTagBefore(repo: Repository, tag: VersionTag): Promise<string> {

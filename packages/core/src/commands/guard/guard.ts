@@ -12,7 +12,10 @@ type Inputs = InputsOf<typeof declaration>;
 export async function run(host: Host, inputs: Inputs): Promise<OutcomeOf<typeof declaration>> {
   const verdict = await orRefusal(establish(host, inputs));
   if (!(verdict instanceof Refusal)) {
-    return { outputs: { allowed: true, ...verdict }, report: { title: `Publishing is allowed, on the channel ${verdict.channel}`, facts: [{ text: verdict.reason }] } };
+    return {
+      outputs: { allowed: true, ...verdict },
+      report: { title: `Publishing is allowed, on the channel ${verdict.channel}`, facts: [{ text: verdict.reason }] },
+    };
   }
   const fails = inputs.onRefusal === 'fail' || verdict.exitCode === EXIT.usage;
   return {

@@ -25,22 +25,35 @@ export async function judge(repo: Repository, claim: Claim | undefined): Promise
   if (branch && !findLine(remote, branch)) refuse(`${branch} is checked out, and it is not a line.`, ONLY_LINES);
 
   // The event vouches for its own commit, even when the line has moved on since.
-  if (claimed && claim.sha === head && 'tip' in claimed && (!branch || branch === claimed.branch)) return snapshot(repo, remote, claimed);
+  if (claimed && claim.sha === head && 'tip' in claimed && (!branch || branch === claimed.branch))
+    return snapshot(repo, remote, claimed);
   if (claimed && 'commit' in claimed && claimed.commit === head) return version(repo, remote, claimed);
   const tips = remote.lines.filter((line) => line.tip === head && (!branch || line.branch === branch));
   const line = tips.find((candidate) => candidate === claimed) ?? tips[0];
   const tag = remote.versions.findLast(({ commit }) => commit === head);
   if (tag) return version(repo, remote, tag);
   if (line) return snapshot(repo, remote, line);
-  return refuse(`The commit that is checked out, ${short(head)}, is neither ${branch ? `the remote's tip of ${branch}` : "a line's tip"} nor a version.`, ONLY_LINES);
+  return refuse(
+    `The commit that is checked out, ${short(head)}, is neither ${branch ? `the remote's tip of ${branch}` : "a line's tip"} nor a version.`,
+    ONLY_LINES,
+  );
 }
 
 function resolve(remote: Remote, { ref, sha }: Claim): LiveLine | VersionTag {
   const bare = !ref.startsWith('refs/');
-  const tag = remote.versions.find(({ name, commit }) => (bare ? name === ref && commit === sha : tagRef(name) === ref));
+  const tag = remote.versions.find(({ name, commit }) =>
+    bare ? name === ref && commit === sha : tagRef(name) === ref,
+  );
   const ambiguous = bare && remote.refs.objects.has(tagRef(ref));
   const line = remote.lines.find(({ branch }) => (bare ? branch === ref && !ambiguous : branchRef(branch) === ref));
-  return tag ?? line ?? refuse(`This run is for ${shortRef(ref) || 'no ref'}, which is ${ref.startsWith('refs/tags/') ? 'not a version tag on the remote' : 'not a line'}.`, ONLY_LINES);
+  return (
+    tag ??
+    line ??
+    refuse(
+      `This run is for ${shortRef(ref) || 'no ref'}, which is ${ref.startsWith('refs/tags/') ? 'not a version tag on the remote' : 'not a line'}.`,
+      ONLY_LINES,
+    )
+  );
 }
 
 async function snapshot(repo: Repository, remote: Remote, line: LiveLine): Promise<Allowed> {
@@ -48,12 +61,25 @@ async function snapshot(repo: Repository, remote: Remote, line: LiveLine): Promi
   const unfit = misfit(line, project.version, remote);
   if (unfit) throw new Refusal({ ...project.origin, ...unfit });
   const version = formatVersion(project.version);
-  return { kind: 'snapshot', reason: `${version} is the snapshot of the line ${line.branch}.`, version, channel: snapshotChannel(line) };
+  return {
+    kind: 'snapshot',
+    reason: `${version} is the snapshot of the line ${line.branch}.`,
+    version,
+    channel: snapshotChannel(line),
+  };
 }
 
 /** The guard asks no store, so any higher final tag keeps a version from `latest`. */
 async function version(repo: Repository, remote: Remote, tag: VersionTag): Promise<Allowed> {
   await readProperTag(repo, remote, tag);
-  const { channel } = versionChannel(tag.version, remote.versions.map((other) => other.version));
-  return { kind: 'version', reason: `${tag.name} is a version made on a line.`, version: formatVersion(tag.version), channel };
+  const { channel } = versionChannel(
+    tag.version,
+    remote.versions.map((other) => other.version),
+  );
+  return {
+    kind: 'version',
+    reason: `${tag.name} is a version made on a line.`,
+    version: formatVersion(tag.version),
+    channel,
+  };
 }

@@ -7,13 +7,19 @@ import type { Repository } from '../../repository/repository.ts';
 type Afterwards = Pick<MergedUp, 'result' | 'facts' | 'next' | 'commands'>;
 
 /** The merge up that follows a cut or a version. Those stand whatever happens here, so trouble is only a warning. */
-export async function mergeUpAfterwards(repo: Repository, remote: Remote, from: Line, { mergeUp, dryRun }: { mergeUp: boolean; dryRun: boolean }): Promise<Afterwards> {
+export async function mergeUpAfterwards(
+  repo: Repository,
+  remote: Remote,
+  from: Line,
+  { mergeUp, dryRun }: { mergeUp: boolean; dryRun: boolean },
+): Promise<Afterwards> {
   const later = [`Run merge-up from ${from.branch}, to carry the new commits to the trunk.`];
   if (!mergeUp) return { result: 'skipped', facts: [], next: later };
   const merged = await orRefusal(runChain(repo, remote, { from, dryRun, via: 'push', onConflict: 'pull-request' }));
   const failure = merged instanceof Refusal ? merged : merged.failure;
   if (failure) repo.host.log.warn({ message: `The merge up did not finish.\n${failure.message}` });
   if (merged instanceof Refusal) return { result: 'skipped', facts: [], next: later };
-  if (merged.pullRequest) repo.host.log.warn({ message: `The merge up waits for a pull request: ${merged.pullRequest}` });
+  if (merged.pullRequest)
+    repo.host.log.warn({ message: `The merge up waits for a pull request: ${merged.pullRequest}` });
   return merged.result === 'skipped' ? { ...merged, next: later } : merged;
 }

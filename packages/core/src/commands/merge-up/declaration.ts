@@ -8,9 +8,15 @@ export const declaration = declare({
   inputs: {
     from: text('branch', 'The lowest line. Default: the one that is checked out.'),
     until: text('branch', 'The highest line. Default: the trunk.'),
-    via: choice(['push', 'pull-request'], 'How a clean merge reaches its line. A push that protection refuses becomes a pull request.'),
+    via: choice(
+      ['push', 'pull-request'],
+      'How a clean merge reaches its line. A push that protection refuses becomes a pull request.',
+    ),
     'on-conflict': choice(['pull-request', 'fail'], 'What a real conflict leads to.'),
-    verify: flag(false, 'Build each merged tree that changed before pushing; a failure stops the chain like a conflict.'),
+    verify: flag(
+      false,
+      'Build each merged tree that changed before pushing; a failure stops the chain like a conflict.',
+    ),
     ...SIGNING_INPUTS,
     ...DRY_RUN,
     ...COMMON_INPUTS,

@@ -9,7 +9,15 @@ import { planFloatingTags } from '../../repository/floating-tags.ts';
 import { applyPlan, describePlan } from '../../repository/plan.ts';
 import { readRemoteState } from '../../repository/remote.ts';
 import { temporaryFolder } from '../../system/temporary.ts';
-import { inTaggedCheckout, isDue, placeFor, runOnce, type StoredVersion, standing, surveyUsable } from '../stored-version.ts';
+import {
+  inTaggedCheckout,
+  isDue,
+  placeFor,
+  runOnce,
+  type StoredVersion,
+  standing,
+  surveyUsable,
+} from '../stored-version.ts';
 
 export interface Promotion {
   certify: string | undefined;
@@ -24,17 +32,35 @@ interface Promoted {
   facts: Fact[];
 }
 
-export function describePromotion(version: StoredVersion, survey: Survey, { certify, deliver, npm, floatingTags }: Promotion): Fact[] {
+export function describePromotion(
+  version: StoredVersion,
+  survey: Survey,
+  { certify, deliver, npm, floatingTags }: Promotion,
+): Fact[] {
   const { repo, remote, tag } = version;
   const { channel } = standing(version, survey);
-  const steps = ['Verify the checksums', certify && `Certify: ${certify}`, npm && `Publish to npm as ${channel}`, deliver && `Deliver: ${deliver}`];
-  const floating = floatingTags ? describePlan(repo, planFloatingTags(repo, remote, tag, survey.released), { linked: false }) : [];
-  return [...steps.flatMap((text) => (text ? { text } : [])), ...floating, { text: `Make the release public, on the channel ${channel}` }];
+  const steps = [
+    'Verify the checksums',
+    certify && `Certify: ${certify}`,
+    npm && `Publish to npm as ${channel}`,
+    deliver && `Deliver: ${deliver}`,
+  ];
+  const floating = floatingTags
+    ? describePlan(repo, planFloatingTags(repo, remote, tag, survey.released), { linked: false })
+    : [];
+  return [
+    ...steps.flatMap((text) => (text ? { text } : [])),
+    ...floating,
+    { text: `Make the release public, on the channel ${channel}` },
+  ];
 }
 
 export function requireCandidate({ tag, store }: StoredVersion, { stored }: Survey): Stored {
   if (isComplete(stored)) return stored;
-  return refuse(`There is no complete candidate of ${tag.name} in ${store.place}, and promotion never builds.`, 'Run publish-from-tag first. To see a draft release, the token needs `contents: write`.');
+  return refuse(
+    `There is no complete candidate of ${tag.name} in ${store.place}, and promotion never builds.`,
+    'Run publish-from-tag first. To see a draft release, the token needs `contents: write`.',
+  );
 }
 
 export async function promoteCandidate(version: StoredVersion, promotion: Promotion): Promise<Promoted> {
@@ -47,9 +73,12 @@ export async function promoteCandidate(version: StoredVersion, promotion: Promot
   const stored = requireCandidate(version, survey);
   const candidate = await restore({ store, stored, tag: tag.name, log: repo.host.log }, temporaryFolder());
   requireNoStrays(stored, candidate);
-  const packages = promotion.npm ? await (await import('../../artifacts/npm-package.ts')).npmPackages(candidate.artifacts) : [];
+  const packages = promotion.npm
+    ? await (await import('../../artifacts/npm-package.ts')).npmPackages(candidate.artifacts)
+    : [];
   facts.push({ text: `Verified ${count(candidate.artifacts.length, 'artifact')} against SHA256SUMS` });
-  const place = (cwd: string, publishes: boolean) => placeFor(version, survey, cwd, { artifacts: candidate.folder, publishes });
+  const place = (cwd: string, publishes: boolean) =>
+    placeFor(version, survey, cwd, { artifacts: candidate.folder, publishes });
 
   /** A step may take long: the version may be rejected, a higher one released, or a stored file swapped meanwhile. */
   const lookAgain = async () => {
@@ -57,12 +86,23 @@ export async function promoteCandidate(version: StoredVersion, promotion: Promot
     const now = requireCandidate(version, survey);
     requireNoStrays(now, candidate);
     const changed = stored.files.filter(({ name, id }) => now.files.find((file) => file.name === name)?.id !== id);
-    if (changed.length > 0 && now.state === 'candidate') refuse(`The stored ${changed.map(({ name }) => name).join(', ')} changed during the promotion.`, 'Run again, to verify the checksums anew.');
+    if (changed.length > 0 && now.state === 'candidate')
+      refuse(
+        `The stored ${changed.map(({ name }) => name).join(', ')} changed during the promotion.`,
+        'Run again, to verify the checksums anew.',
+      );
   };
 
   // 2. Certify.
   if (certify) {
-    await inTaggedCheckout(version, (cwd) => runScript(place(cwd, false), 'certify', certify, `${tag.name} stays a candidate. Run again, or burn it with \`reject\`.`));
+    await inTaggedCheckout(version, (cwd) =>
+      runScript(
+        place(cwd, false),
+        'certify',
+        certify,
+        `${tag.name} stays a candidate. Run again, or burn it with \`reject\`.`,
+      ),
+    );
     await requireIntact(candidate, 'certify');
     await lookAgain();
     facts.push({ text: `Certified: ${certify}` });
@@ -81,7 +121,10 @@ export async function promoteCandidate(version: StoredVersion, promotion: Promot
   if (promotion.floatingTags) facts.push(...(await moveFloatingTags(version, survey)));
 
   // 4. Last of all, make the release public: an immutable one takes no change after that.
-  const url = await store.release(releaseRecord(repo, tag, candidate.artifacts, certify), standing(version, survey).latest);
+  const url = await store.release(
+    releaseRecord(repo, tag, candidate.artifacts, certify),
+    standing(version, survey).latest,
+  );
   return { url, survey, facts };
 }
 
@@ -93,5 +136,9 @@ export async function moveFloatingTags({ repo, tag }: StoredVersion, { released 
 
 function requireNoStrays(stored: Stored, candidate: Candidate): void {
   const strays = stored.isPublic ? [] : strayFiles(stored, candidate);
-  if (strays.length > 0) refuse(`The candidate also holds ${strays.join(', ')}, which SHA256SUMS does not cover, and only what was built is released.`, `Remove it from ${stored.url}`);
+  if (strays.length > 0)
+    refuse(
+      `The candidate also holds ${strays.join(', ')}, which SHA256SUMS does not cover, and only what was built is released.`,
+      `Remove it from ${stored.url}`,
+    );
 }

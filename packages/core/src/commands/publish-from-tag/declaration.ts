@@ -8,9 +8,18 @@ export const declaration = declare({
   inputs: {
     ...RELEASE_INPUTS,
     build: text('command', "The build, or `none`. Default: the config's `build`, else the build system's usual one."),
-    artifacts: list('pattern', "The files to store, a pattern a line. Default: the config's `artifacts`, else what the usual build packages."),
-    publish: text('command', "Runs once the candidate is stored, to stage it elsewhere. Default: the config's `publish`."),
-    'allowed-signers': text('file|text', 'Require a tag signed by one of these: an SSH allowed-signers list or armoured GPG public keys, as text or a file.'),
+    artifacts: list(
+      'pattern',
+      "The files to store, a pattern a line. Default: the config's `artifacts`, else what the usual build packages.",
+    ),
+    publish: text(
+      'command',
+      "Runs once the candidate is stored, to stage it elsewhere. Default: the config's `publish`.",
+    ),
+    'allowed-signers': text(
+      'file|text',
+      'Require a tag signed by one of these: an SSH allowed-signers list or armoured GPG public keys, as text or a file.',
+    ),
     promote: flag(false, 'Go on to promote the candidate at once.'),
     ...DRY_RUN,
     ...COMMON_INPUTS,

@@ -11,7 +11,8 @@ const KEY_TEXT = /-----BEGIN PGP |(^|\s)(ssh|ecdsa|sk)-\S+ AAAA/;
 
 export async function requireAllowedSigner(repo: Repository, tag: VersionTag, given: string): Promise<void> {
   const remedy = 'Make the next version with `sign` and an allowed key.';
-  if (tag.object === tag.commit) refuse(`${tag.name} is a lightweight tag, so it has no signature, and \`allowed-signers\` asks for one.`, remedy);
+  if (tag.object === tag.commit)
+    refuse(`${tag.name} is a lightweight tag, so it has no signature, and \`allowed-signers\` asks for one.`, remedy);
   const signers = KEY_TEXT.test(given) ? given : await readSigners(repo, given);
   const problem = await signatureProblem(repo.objects.scratch.git, tag.object, signers.replaceAll('\r\n', '\n'));
   if (problem) refuse(`${tag.name} has no valid signature by one of \`allowed-signers\`:\n${problem}`, remedy);
@@ -23,7 +24,11 @@ export async function requireAllowedSigner(repo: Repository, tag: VersionTag, gi
 async function readSigners({ folder }: Repository, path: string): Promise<string> {
   const file = resolve(folder, path);
   const stats = await stat(file).catch(() => undefined);
-  if (!stats?.isFile()) refuse(`\`allowed-signers\` is "${path.slice(0, 100)}", which is neither a file nor a list of keys.`, 'Give a path in the checkout, or the keys themselves.');
+  if (!stats?.isFile())
+    refuse(
+      `\`allowed-signers\` is "${path.slice(0, 100)}", which is neither a file nor a list of keys.`,
+      'Give a path in the checkout, or the keys themselves.',
+    );
   if (stats.size > LIMITS.manifestBytes) throw tooLarge(path, stats.size, LIMITS.manifestBytes);
   return decodeText(path, await readFile(file));
 }

@@ -14,7 +14,12 @@ export interface Build {
   patterns: string[] | undefined;
 }
 
-const sourceOf = ({ repo, store, tag }: StoredVersion, stored: Stored) => ({ store, stored, tag: tag.name, log: repo.host.log });
+const sourceOf = ({ repo, store, tag }: StoredVersion, stored: Stored) => ({
+  store,
+  stored,
+  tag: tag.name,
+  log: repo.host.log,
+});
 
 /** The stored build, unless there is none or it has lost a file. */
 export async function restoreWhole(version: StoredVersion, { stored }: Survey): Promise<Candidate | undefined> {
@@ -26,10 +31,24 @@ export async function restoreWhole(version: StoredVersion, { stored }: Survey): 
 }
 
 /** Builds in `cwd` and stores the result. Returns the canonical build, which is another's if that was complete first. */
-export async function buildAndStore(version: StoredVersion, before: Survey, cwd: string, { recipe, config, patterns }: Build): Promise<Candidate> {
+export async function buildAndStore(
+  version: StoredVersion,
+  before: Survey,
+  cwd: string,
+  { recipe, config, patterns }: Build,
+): Promise<Candidate> {
   const { repo, remote, tag, store } = version;
-  await runRecipe(placeFor(version, before, cwd, { publishes: false }), recipe, 'Nothing was stored. Run again if the cause may pass; else fix it on the line, and make the next version.');
-  const wanted = { patterns: patterns ?? recipe.usualArtifacts, chosen: patterns !== undefined, version: tag.version, forNpm: config['npm-publish'] };
+  await runRecipe(
+    placeFor(version, before, cwd, { publishes: false }),
+    recipe,
+    'Nothing was stored. Run again if the cause may pass; else fix it on the line, and make the next version.',
+  );
+  const wanted = {
+    patterns: patterns ?? recipe.usualArtifacts,
+    chosen: patterns !== undefined,
+    version: tag.version,
+    forNpm: config['npm-publish'],
+  };
   const built = await stage(await findArtifacts(repo, cwd, wanted), temporaryFolder());
 
   // The build may have taken long.
@@ -39,7 +58,9 @@ export async function buildAndStore(version: StoredVersion, before: Survey, cwd:
     return built;
   }
   const { expected } = await storedChecksums(sourceOf(version, stored), temporaryFolder());
-  const lost = built.artifacts.filter(({ name, sha256 }) => expected.get(name) === sha256 && !stored.files.some((file) => file.name === name));
+  const lost = built.artifacts.filter(
+    ({ name, sha256 }) => expected.get(name) === sha256 && !stored.files.some((file) => file.name === name),
+  );
   for (const artifact of lost) await store.add(artifact);
   return restore(sourceOf(version, (await surveyUsable(version)).stored ?? stored), temporaryFolder());
 }

@@ -11,7 +11,10 @@ import { unreleasedChanges } from '../../repository/unreleased.ts';
 import type { InputsOf, OutcomeOf } from '../declaration.ts';
 import type { declaration } from './declaration.ts';
 
-export async function run(repo: Repository, inputs: InputsOf<typeof declaration>): Promise<OutcomeOf<typeof declaration>> {
+export async function run(
+  repo: Repository,
+  inputs: InputsOf<typeof declaration>,
+): Promise<OutcomeOf<typeof declaration>> {
   const branch = shortRef(inputs.branch);
   const remote = await readRemoteState(repo);
   if (parseLine(repo.naming, branch) && !findLine(remote, branch)) {
@@ -25,7 +28,10 @@ export async function run(repo: Repository, inputs: InputsOf<typeof declaration>
   await repo.objects.fetchHistory(tipsOf([line, above]));
   const problems: Finding[] = [];
   if (!(await isAncestor(repo.objects, line.tip, above.tip))) {
-    problems.push({ message: `${branch} has commits that ${above.branch} lacks, and deleting it would lose them.`, remedy: `Run merge-up from ${branch} first.` });
+    problems.push({
+      message: `${branch} has commits that ${above.branch} lacks, and deleting it would lose them.`,
+      remedy: `Run merge-up from ${branch} first.`,
+    });
   }
   const waiting = inputs.allowUnreleasedChanges ? [] : await unreleasedChanges(repo, remote, line);
   if (waiting.length > 0) {
@@ -36,10 +42,24 @@ export async function run(repo: Repository, inputs: InputsOf<typeof declaration>
   }
   refuseAll(problems);
 
-  const facts = [{ text: `Its last commit is ${line.tip}, which ${above.branch} holds`, url: pageUrl(repo.hosted, 'commit', line.tip) }, { text: 'Its tags stay' }];
-  if (inputs.dryRun) return { outputs: { sha: line.tip, result: 'planned' }, report: { title: `Would retire ${branch}`, facts } };
+  const facts = [
+    {
+      text: `Its last commit is ${line.tip}, which ${above.branch} holds`,
+      url: pageUrl(repo.hosted, 'commit', line.tip),
+    },
+    { text: 'Its tags stay' },
+  ];
+  if (inputs.dryRun)
+    return { outputs: { sha: line.tip, result: 'planned' }, report: { title: `Would retire ${branch}`, facts } };
   await confirmPlan(repo.host, facts, `Delete ${branch}?`);
   await applyPlan(repo, [{ ref: branchRef(branch), from: line.tip, to: undefined, note: 'delete' }]);
   const last = versionsOf(remote, line).at(-1);
-  return { outputs: { sha: line.tip, result: 'done' }, report: { title: `Retired ${branch}`, facts, next: last ? [`To reopen it, run cut-branch from ${last.name}.`] : [] } };
+  return {
+    outputs: { sha: line.tip, result: 'done' },
+    report: {
+      title: `Retired ${branch}`,
+      facts,
+      next: last ? [`To reopen it, run cut-branch from ${last.name}.`] : [],
+    },
+  };
 }

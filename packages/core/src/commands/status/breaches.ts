@@ -18,37 +18,57 @@ export interface Breaches {
 
 /** A bad tag is a problem only while it is its line's last: it cannot be corrected, but the next version outgrows it. */
 export async function findBreaches(repo: Repository, remote: Remote, states: LineState[]): Promise<Breaches> {
-  const breaches: Breaches = { problems: states.flatMap((state) => tipProblems(remote, state)), warnings: strayNames(repo, remote) };
-  const lastVersions = await Promise.all(states.map(({ versions }) => versions.slice(-1).map((tag) => fileProblems(repo, tag))[0] ?? []));
+  const breaches: Breaches = {
+    problems: states.flatMap((state) => tipProblems(remote, state)),
+    warnings: strayNames(repo, remote),
+  };
+  const lastVersions = await Promise.all(
+    states.map(({ versions }) => versions.slice(-1).map((tag) => fileProblems(repo, tag))[0] ?? []),
+  );
   breaches.problems.push(...lastVersions.flat());
   for (const { line, versions } of states) {
-    for (const tag of await unreachable(repo, versions, [line.tip])) breaches[tag === versions.at(-1) ? 'problems' : 'warnings'].push(offItsLine(tag, line.branch));
+    for (const tag of await unreachable(repo, versions, [line.tip]))
+      breaches[tag === versions.at(-1) ? 'problems' : 'warnings'].push(offItsLine(tag, line.branch));
   }
   const live = new Set(states.flatMap(({ versions }) => versions));
   const retired = remote.versions.filter((tag) => !live.has(tag));
-  for (const tag of await unreachable(repo, retired, tipsOf(remote.lines))) breaches.warnings.push(offItsLine(tag, undefined));
+  for (const tag of await unreachable(repo, retired, tipsOf(remote.lines)))
+    breaches.warnings.push(offItsLine(tag, undefined));
   return breaches;
 }
 
 function tipProblems(remote: Remote, { line, above, revision, unmerged }: LineState): Finding[] {
   const problems: Finding[] = [];
   if (revision instanceof Refusal) {
-    problems.push(...revision.findings.map((finding) => ({ ...finding, message: `On ${line.branch}: ${finding.message}` })));
+    problems.push(
+      ...revision.findings.map((finding) => ({ ...finding, message: `On ${line.branch}: ${finding.message}` })),
+    );
   } else {
     const { version, origin } = revision.project;
     const unfit = misfit(line, version, remote) ?? overtaken(remote, line.branch, version, line.kind);
     if (unfit) problems.push({ ...origin, ...unfit });
   }
   if (above && unmerged > 0) {
-    problems.push({ message: `${line.branch} has ${count(unmerged, 'change')} not yet merged up into ${above.branch}.`, remedy: `Run merge-up from ${line.branch}.` });
+    problems.push({
+      message: `${line.branch} has ${count(unmerged, 'change')} not yet merged up into ${above.branch}.`,
+      remedy: `Run merge-up from ${line.branch}.`,
+    });
   }
   return problems;
 }
 
 /** A snapshot of a version that exists, or is passed, already. */
-function overtaken({ versions, snapshot, twoTier }: Remote, branch: string, version: Version, kind: LineState['line']['kind']): Finding | undefined {
-  const inReach = (other: Version) => kind === 'trunk' || (other.major === version.major && (kind === 'major' || other.minor === version.minor));
-  const passed = versions.findLast((tag) => inReach(tag.version) && compareVersions(tag.version, finalOf(version)) >= 0);
+function overtaken(
+  { versions, snapshot, twoTier }: Remote,
+  branch: string,
+  version: Version,
+  kind: LineState['line']['kind'],
+): Finding | undefined {
+  const inReach = (other: Version) =>
+    kind === 'trunk' || (other.major === version.major && (kind === 'major' || other.minor === version.minor));
+  const passed = versions.findLast(
+    (tag) => inReach(tag.version) && compareVersions(tag.version, finalOf(version)) >= 0,
+  );
   if (!passed) return undefined;
   const { major, minor } = passed.version;
   const higher = kind === 'trunk' && !twoTier ? { major: major + 1, minor: 0 } : { major, minor: minor + 1 };
@@ -62,7 +82,12 @@ function overtaken({ versions, snapshot, twoTier }: Remote, branch: string, vers
 async function fileProblems(repo: Repository, tag: VersionTag): Promise<Finding[]> {
   const revision = await orRefusal(revisionAt(repo, tag.commit));
   if (!(revision instanceof Refusal)) return [wrongVersion(tag, revision) ?? []].flat();
-  return [{ message: `${tag.name} holds no readable version: ${revision.findings[0]?.message}`, remedy: 'Make the next version with create-version.' }];
+  return [
+    {
+      message: `${tag.name} holds no readable version: ${revision.findings[0]?.message}`,
+      remedy: 'Make the next version with create-version.',
+    },
+  ];
 }
 
 async function unreachable(repo: Repository, tags: VersionTag[], tips: string[]): Promise<VersionTag[]> {
@@ -74,7 +99,14 @@ async function unreachable(repo: Repository, tags: VersionTag[], tips: string[])
 function strayNames({ naming, snapshot }: Repository, { branches, refs, lines }: Remote): Finding[] {
   const tags = [...refs.objects.keys()].filter((ref) => ref.startsWith('refs/tags/')).map(shortRef);
   return [
-    ...branches.filter((branch) => resemblesLine(naming, branch) && branch !== lines.at(-1)?.branch).map(namedLikeALine),
-    ...tags.filter((tag) => parseTag(naming, tag)?.pre === snapshot).map((tag) => ({ message: `The tag ${tag} names a snapshot, which is never tagged.`, remedy: 'Delete the tag.' })),
+    ...branches
+      .filter((branch) => resemblesLine(naming, branch) && branch !== lines.at(-1)?.branch)
+      .map(namedLikeALine),
+    ...tags
+      .filter((tag) => parseTag(naming, tag)?.pre === snapshot)
+      .map((tag) => ({
+        message: `The tag ${tag} names a snapshot, which is never tagged.`,
+        remedy: 'Delete the tag.',
+      })),
   ];
 }

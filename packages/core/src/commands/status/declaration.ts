@@ -7,7 +7,8 @@ export const declaration = declare({
   action: true,
   inputs: { strict: flag(false, 'Fail on a problem; a change that is not merged up is one.'), ...COMMON_INPUTS },
   outputs: {
-    lines: 'The lines, lowest first, as a list for a job matrix. Each has `branch`, `kind`, `version`, `sha`, `last-version`, and the counts `unreleased` and `unmerged`.',
+    lines:
+      'The lines, lowest first, as a list for a job matrix. Each has `branch`, `kind`, `version`, `sha`, `last-version`, and the counts `unreleased` and `unmerged`.',
     ...FINDING_OUTPUTS,
   },
   examples: [

@@ -20,7 +20,10 @@ export function drawGraph(all: LineState[]): string {
     rows.push(`commit id: ${quoted(id)}${extra}`);
   };
   const parentOf = ({ line }: LineState) => {
-    const major = line.kind === 'minor' ? states.find((other) => other.line.kind === 'major' && other.line.major === line.major) : undefined;
+    const major =
+      line.kind === 'minor'
+        ? states.find((other) => other.line.kind === 'major' && other.line.major === line.major)
+        : undefined;
     return line.kind === 'trunk' ? undefined : (major?.line.branch ?? trunk);
   };
 
@@ -36,5 +39,13 @@ export function drawGraph(all: LineState[]): string {
     commit(revision instanceof Refusal ? 'no version' : formatVersion(revision.project.version), ' type: HIGHLIGHT');
   };
   for (const state of states.slice(-1)) draw(state);
-  return ['---', 'config:', '  gitGraph:', `    mainBranchName: ${quoted(trunk)}`, '---', 'gitGraph', ...rows.map((row) => `  ${row}`)].join('\n');
+  return [
+    '---',
+    'config:',
+    '  gitGraph:',
+    `    mainBranchName: ${quoted(trunk)}`,
+    '---',
+    'gitGraph',
+    ...rows.map((row) => `  ${row}`),
+  ].join('\n');
 }

@@ -10,7 +10,10 @@ import type { declaration } from './declaration.ts';
 import { drawGraph } from './graph.ts';
 import { surveyLines } from './survey.ts';
 
-export async function run(repo: Repository, { strict }: InputsOf<typeof declaration>): Promise<OutcomeOf<typeof declaration>> {
+export async function run(
+  repo: Repository,
+  { strict }: InputsOf<typeof declaration>,
+): Promise<OutcomeOf<typeof declaration>> {
   const remote = await readRemoteState(repo);
   const states = await surveyLines(repo, remote);
   const { problems, warnings } = await findBreaches(repo, remote, states);
@@ -26,13 +29,15 @@ export async function run(repo: Repository, { strict }: InputsOf<typeof declarat
     unmerged,
   }));
   const changes = (amount: number) => ({ text: amount > 0 ? count(amount, 'change') : '-' });
-  const rows = lines.toReversed().map((line) => [
-    { text: line.branch, url: pageUrl(repo.hosted, 'tree', line.branch) },
-    { text: line.version || 'unreadable' },
-    { text: line['last-version'] || '-' },
-    changes(line.unreleased),
-    changes(line.unmerged),
-  ]);
+  const rows = lines
+    .toReversed()
+    .map((line) => [
+      { text: line.branch, url: pageUrl(repo.hosted, 'tree', line.branch) },
+      { text: line.version || 'unreadable' },
+      { text: line['last-version'] || '-' },
+      changes(line.unreleased),
+      changes(line.unmerged),
+    ]);
   return {
     outputs: { lines, problems, warnings },
     report: {

@@ -23,15 +23,25 @@ export function heldCommit(body: string): string | undefined {
 }
 
 export function pullRequestBody({ stop, changes, conflicts, settled }: Content): string {
-  const section = (title: string, lines: string[]) => (lines.length ? [`### ${title}`, fitLines(lines, LIST_BUDGET).join('\n')] : []);
+  const section = (title: string, lines: string[]) =>
+    lines.length ? [`### ${title}`, fitLines(lines, LIST_BUDGET).join('\n')] : [];
   return [
     `<!-- releng:held ${stop.lower.tip} -->`,
     `This carries ${code(stop.lower.branch)} up into ${code(stop.target.branch)}. ${why(stop)} The lines above wait for it.`,
     '**Merge it with a merge commit.** A squash or a rebase loses the record that these commits have arrived.',
-    ...section('Conflicts', conflicts.map(({ path, why }) => `- ${code(path)}: ${plain(why)}`)),
+    ...section(
+      'Conflicts',
+      conflicts.map(({ path, why }) => `- ${code(path)}: ${plain(why)}`),
+    ),
     ...whatToDo(stop, settled),
-    ...section('Commits', changes.map(({ sha, subject }) => `- ${sha} ${plain(subject.slice(0, 200))}`)),
-    ...section('Settled automatically', stop.merge.decisions.map((decision) => `- ${plain(decision)}`)),
+    ...section(
+      'Commits',
+      changes.map(({ sha, subject }) => `- ${sha} ${plain(subject.slice(0, 200))}`),
+    ),
+    ...section(
+      'Settled automatically',
+      stop.merge.decisions.map((decision) => `- ${plain(decision)}`),
+    ),
   ].join('\n\n');
 }
 
@@ -43,17 +53,27 @@ export function withLaterCommits(body: string, { lower }: Stop): string {
 
 function why(stop: Stop): string {
   if (stop.cause === 'conflict') return 'It has conflicts that need a person.';
-  if (stop.cause === 'verify') return `It merges cleanly, but the result does not build: ${plain(stop.failure.slice(0, 1000))}`;
-  return stop.cause === 'rejected' ? 'It merges cleanly, and the line is protected against a direct push.' : 'It merges cleanly.';
+  if (stop.cause === 'verify')
+    return `It merges cleanly, but the result does not build: ${plain(stop.failure.slice(0, 1000))}`;
+  return stop.cause === 'rejected'
+    ? 'It merges cleanly, and the line is protected against a direct push.'
+    : 'It merges cleanly.';
 }
 
 function whatToDo(stop: Stop, settled: boolean): string[] {
   if (stop.cause === 'verify') {
     const { before, after } = repairOnHead(stop);
-    return ['### Repair it', codeBlock(before, 'sh'), 'Fix the build, `git add` what you changed, then:', codeBlock(after, 'sh')];
+    return [
+      '### Repair it',
+      codeBlock(before, 'sh'),
+      'Fix the build, `git add` what you changed, then:',
+      codeBlock(after, 'sh'),
+    ];
   }
   if (stop.cause !== 'conflict') return [];
-  const { before, after } = settled ? resolveOnHead(stop) : resolvePlainly('origin', throwawayBranches(stop.lower, stop.target).head, stop.target.branch);
+  const { before, after } = settled
+    ? resolveOnHead(stop)
+    : resolvePlainly('origin', throwawayBranches(stop.lower, stop.target).head, stop.target.branch);
   return [
     '### Resolve them',
     settled

@@ -8,7 +8,12 @@ import { lastMerged } from './squash.ts';
 import { isUntouched, throwawaysInto } from './throwaway.ts';
 
 /** Whether a head is as releng left it, or was merged with all that a person added. */
-export async function holdsNoOnesWork(repo: Repository, branch: string, tip: string, target: LiveLine): Promise<boolean> {
+export async function holdsNoOnesWork(
+  repo: Repository,
+  branch: string,
+  tip: string,
+  target: LiveLine,
+): Promise<boolean> {
   if ((await isUntouched(repo, tip)) || (await isAncestor(repo.objects, tip, target.tip))) return true;
   return (await lastMerged(repo, branch, target.branch))?.head.sha === tip;
 }
@@ -16,16 +21,22 @@ export async function holdsNoOnesWork(repo: Repository, branch: string, tip: str
 /** The deletions of the throwaway branches that led into `complete` lines. */
 export async function planClearing(repo: Repository, remote: Remote, complete: LiveLine[]): Promise<RefUpdate[]> {
   const tipOf = (branch: string) => remote.refs.objects.get(branchRef(branch));
-  const pairs = complete.flatMap((target) => throwawaysInto(remote.branches, target).map((pair) => ({ ...pair, target })));
+  const pairs = complete.flatMap((target) =>
+    throwawaysInto(remote.branches, target).map((pair) => ({ ...pair, target })),
+  );
   await repo.objects.fetchHistory(pairs.flatMap(({ head }) => tipOf(head) ?? []));
   const updates: RefUpdate[] = [];
   for (const { head, settled, target } of pairs) {
     const tip = tipOf(head);
     if (tip && !(await holdsNoOnesWork(repo, head, tip, target))) {
-      repo.host.log.warn({ message: `${head} is no longer needed, but holds a person's commits.`, remedy: 'Merge or delete it.' });
+      repo.host.log.warn({
+        message: `${head} is no longer needed, but holds a person's commits.`,
+        remedy: 'Merge or delete it.',
+      });
       continue;
     }
-    for (const branch of [head, settled].filter(tipOf)) updates.push({ ref: branchRef(branch), from: tipOf(branch), to: undefined, note: 'delete' });
+    for (const branch of [head, settled].filter(tipOf))
+      updates.push({ ref: branchRef(branch), from: tipOf(branch), to: undefined, note: 'delete' });
   }
   return updates;
 }
@@ -34,5 +45,8 @@ export async function planClearing(repo: Repository, remote: Remote, complete: L
 export async function clear(repo: Repository, updates: RefUpdate[]): Promise<void> {
   const pushed = updates.length > 0 ? await pushAtomically(repo.objects, updates) : 'present';
   if (typeof pushed === 'string' || pushed.cause === 'moved') return;
-  repo.host.log.warn({ message: explainRejection(pushed).message, remedy: `Delete ${updates.map(({ ref }) => shortRef(ref)).join(' and ')} yourself.` });
+  repo.host.log.warn({
+    message: explainRejection(pushed).message,
+    remedy: `Delete ${updates.map(({ ref }) => shortRef(ref)).join(' and ')} yourself.`,
+  });
 }

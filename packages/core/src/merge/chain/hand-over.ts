@@ -22,7 +22,12 @@ export interface HandOver {
 }
 
 /** Gives the hop to a person: in a pull request where there can be one, else as a refusal with commands. */
-export async function handOver(repo: Repository, remote: Remote, stop: Stop, options: ChainOptions & { dryRun: boolean }): Promise<HandOver> {
+export async function handOver(
+  repo: Repository,
+  remote: Remote,
+  stop: Stop,
+  options: ChainOptions & { dryRun: boolean },
+): Promise<HandOver> {
   const suggestions = await suggestRules(repo.objects, stop.merge.conflicts);
   const files = stop.merge.conflicts.map((conflict) => describeConflict(conflict, suggestions.get(conflict.path)));
   const conflicts = [...new Set(files.map(({ path }) => path))];
@@ -31,32 +36,65 @@ export async function handOver(repo: Repository, remote: Remote, stop: Stop, opt
   if (options.dryRun) return { result: 'planned', conflicts, facts, next: [] };
 
   if (stop.cause === 'rejected' && stop.rejection.cause !== 'protected') {
-    return { result: 'skipped', conflicts, facts: [], next: [], failure: new Refusal(explainRejection(stop.rejection)) };
+    return {
+      result: 'skipped',
+      conflicts,
+      facts: [],
+      next: [],
+      failure: new Refusal(explainRejection(stop.rejection)),
+    };
   }
   const needsPerson = stop.cause === 'conflict' || stop.cause === 'verify';
   const wanted = !needsPerson || options.onConflict === 'pull-request';
   const api = wanted ? await connect(repo) : undefined;
-  const carried = api && (await orRefusal((await import('./pull-request.ts')).carryInPullRequest(repo, api, remote, stop, files)));
+  const carried =
+    api && (await orRefusal((await import('./pull-request.ts')).carryInPullRequest(repo, api, remote, stop, files)));
   if (carried && !(carried instanceof Refusal)) {
     const todo = needsPerson ? 'Follow the commands in the pull request, and merge it' : 'Merge the pull request';
-    const next = carried.autoMerge ? 'The pull request merges by itself once its checks pass' : `${todo} with a merge commit`;
+    const next = carried.autoMerge
+      ? 'The pull request merges by itself once its checks pass'
+      : `${todo} with a merge commit`;
     const link = { text: `Pull request into ${stop.target.branch}`, url: carried.url };
-    return { result: 'pull-request', conflicts, pullRequest: carried.url, facts: [...facts, link], next: [`${next}; the next merge-up carries on from there.`] };
+    return {
+      result: 'pull-request',
+      conflicts,
+      pullRequest: carried.url,
+      facts: [...facts, link],
+      next: [`${next}; the next merge-up carries on from there.`],
+    };
   }
 
-  const noPullRequest: Finding[] = carried?.findings ?? (wanted ? [{ message: `No pull request can carry the merge, because ${whyNoApi(repo)}.` }] : []);
+  const noPullRequest: Finding[] =
+    carried?.findings ??
+    (wanted ? [{ message: `No pull request can carry the merge, because ${whyNoApi(repo)}.` }] : []);
   if (!needsPerson) {
     const rejection = stop.cause === 'rejected' ? [explainRejection(stop.rejection)] : [];
-    return { result: 'skipped', conflicts, facts: [], next: [], failure: new Refusal([...rejection, ...noPullRequest]) };
+    return {
+      result: 'skipped',
+      conflicts,
+      facts: [],
+      next: [],
+      failure: new Refusal([...rejection, ...noPullRequest]),
+    };
   }
   const { before, after } = resolvePlainly(repo.remote, stop.target.branch, stop.lower.branch);
-  const findings = [{ message: trouble }, ...files.map(({ path, why }) => ({ path, message: `${why}.` })), ...noPullRequest];
+  const findings = [
+    { message: trouble },
+    ...files.map(({ path, why }) => ({ path, message: `${why}.` })),
+    ...noPullRequest,
+  ];
   return {
     result: 'conflict',
     conflicts,
     facts: [],
-    next: [`In a full clone, merge by hand with the commands below, and ${keepVersion(stop)}. Then run merge-up again.`],
-    commands: [...before, `# ${stop.cause === 'verify' ? 'fix the build' : 'resolve the conflicts'}, git add the files, then:`, ...after],
+    next: [
+      `In a full clone, merge by hand with the commands below, and ${keepVersion(stop)}. Then run merge-up again.`,
+    ],
+    commands: [
+      ...before,
+      `# ${stop.cause === 'verify' ? 'fix the build' : 'resolve the conflicts'}, git add the files, then:`,
+      ...after,
+    ],
     failure: new Refusal(findings, EXIT.conflict),
   };
 }

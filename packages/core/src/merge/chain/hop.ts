@@ -31,7 +31,8 @@ export function hopTitle({ lower, target }: Pick<Hop, 'lower' | 'target'>): stri
 export function mergeMessage(hop: Hop, trailers: string[] = []): string {
   const { decisions, targetVersion } = hop.merge;
   const kept = targetVersion ? [`${hop.target.branch} stays at ${formatVersion(targetVersion)}.`] : [];
-  const decided = decisions.length > 0 ? ['Decided automatically:', ...decisions.map((decision) => `- ${decision}`)] : [];
+  const decided =
+    decisions.length > 0 ? ['Decided automatically:', ...decisions.map((decision) => `- ${decision}`)] : [];
   return ownMessage(hopTitle(hop), 'merge', [...kept, ...decided], trailers);
 }
 

@@ -36,7 +36,11 @@ export function resolveOnHead({ lower, target }: Hop): Instructions {
 export function resolvePlainly(remoteName: string, branch: string, other: string): Instructions {
   const remote = /^\w[\w-]*$/.test(remoteName) ? remoteName : 'origin';
   return {
-    before: [fetch(remote, [branch, other]), `git switch --detach ${at(remote, branch)}`, `git merge --no-ff --no-commit ${at(remote, other)}`],
+    before: [
+      fetch(remote, [branch, other]),
+      `git switch --detach ${at(remote, branch)}`,
+      `git merge --no-ff --no-commit ${at(remote, other)}`,
+    ],
     after: [COMMIT, push(remote, branch)],
   };
 }

@@ -28,36 +28,63 @@ export interface ChainPlan {
 }
 
 /** Makes the merge commits from the first of `lines` to the last, up to the first hop that cannot be pushed. */
-export async function planChain(repo: Repository, remote: Remote, lines: LiveLine[], options: ChainOptions, rejected: Map<string, Rejection>): Promise<ChainPlan> {
+export async function planChain(
+  repo: Repository,
+  remote: Remote,
+  lines: LiveLine[],
+  options: ChainOptions,
+  rejected: Map<string, Rejection>,
+): Promise<ChainPlan> {
   const plan: ChainPlan = { updates: [], notes: [], complete: [] };
   const [first, ...targets] = lines;
   if (!first || targets.length === 0) return plan;
   await repo.objects.fetchHistory(tipsOf(lines));
-  await prefetchMerges(repo, targets.map(({ tip }, index) => ({ target: tip, lowers: tipsOf(lines.slice(0, index + 1)) })));
+  await prefetchMerges(
+    repo,
+    targets.map(({ tip }, index) => ({ target: tip, lowers: tipsOf(lines.slice(0, index + 1)) })),
+  );
 
   let lower = first;
   for (const target of targets) {
     const rejection = rejected.get(branchRef(target.branch));
-    const closed: Obstacle | undefined = rejection ? { cause: 'rejected', rejection } : options.via === 'pull-request' ? { cause: 'asked' } : undefined;
-    const move = (to: string, note: string) => plan.updates.push({ ref: branchRef(target.branch), from: target.tip, to, note });
+    const closed: Obstacle | undefined = rejection
+      ? { cause: 'rejected', rejection }
+      : options.via === 'pull-request'
+        ? { cause: 'asked' }
+        : undefined;
+    const move = (to: string, note: string) =>
+      plan.updates.push({ ref: branchRef(target.branch), from: target.tip, to, note });
 
     let hop = await mergeHop(repo, lower, target, target.tip);
     let tip = target.tip;
-    const hadPullRequest = Object.values(throwawayBranches(lower, target)).some((branch) => remote.refs.objects.has(branchRef(branch)));
+    const hadPullRequest = Object.values(throwawayBranches(lower, target)).some((branch) =>
+      remote.refs.objects.has(branchRef(branch)),
+    );
     const needsPullRequest = closed || (hop?.merge.conflicts.length && options.onConflict === 'pull-request');
-    const restored = hop && (hadPullRequest || needsPullRequest) ? await restoreAncestry(repo, lower, target) : undefined;
+    const restored =
+      hop && (hadPullRequest || needsPullRequest) ? await restoreAncestry(repo, lower, target) : undefined;
     if (restored) {
       plan.notes.push(restored.note);
       // Where nothing may be pushed, the pull request has to carry the restored ancestry, even with nothing to merge.
       const commit = closed && restored.held.includes(lower.tip) ? undefined : restored.commit;
-      hop = commit ? await mergeHop(repo, lower, target, commit) : hop && { ...hop, merge: { ...hop.merge, tree: hop.merge.targetTree, conflicts: [], decisions: [restored.note] } };
+      hop = commit
+        ? await mergeHop(repo, lower, target, commit)
+        : hop && {
+            ...hop,
+            merge: { ...hop.merge, tree: hop.merge.targetTree, conflicts: [], decisions: [restored.note] },
+          };
       tip = restored.commit;
     }
 
     if (hop) {
       const commit = hop.merge.conflicts.length > 0 ? undefined : await commitHop(repo, hop);
-      const failure = commit && hop.merge.tree !== hop.merge.targetTree ? await options.verify?.(hop, commit) : undefined;
-      const obstacle: Obstacle | undefined = !commit ? { cause: 'conflict' } : failure ? { cause: 'verify', failure } : closed;
+      const failure =
+        commit && hop.merge.tree !== hop.merge.targetTree ? await options.verify?.(hop, commit) : undefined;
+      const obstacle: Obstacle | undefined = !commit
+        ? { cause: 'conflict' }
+        : failure
+          ? { cause: 'verify', failure }
+          : closed;
       plan.notes.push(...hop.merge.decisions.map((decision) => `${target.branch}: ${decision}`));
       if (obstacle) {
         if (restored && !closed) move(restored.commit, `restore the ancestry of ${lower.branch}`);
@@ -65,7 +92,8 @@ export async function planChain(repo: Repository, remote: Remote, lines: LiveLin
       }
       tip = commit ?? tip;
     }
-    if (tip !== target.tip) move(tip, `merge ${lower.branch}${hop && hop.merge.tree !== hop.merge.targetTree ? '' : ' (no file changes)'}`);
+    if (tip !== target.tip)
+      move(tip, `merge ${lower.branch}${hop && hop.merge.tree !== hop.merge.targetTree ? '' : ' (no file changes)'}`);
     lower = { ...target, tip };
     plan.complete.push(lower);
   }
@@ -77,7 +105,10 @@ async function mergeHop(repo: Repository, lower: LiveLine, target: LiveLine, ont
   const bases = await mergeBases(repo.objects, onto, [lower.tip]);
   if (bases.includes(lower.tip)) return undefined;
   if (bases.length === 0) {
-    refuse(`${lower.branch} and ${target.branch} share no history, and releng does not merge unrelated histories.`, 'Rename the branch that is not really a line.');
+    refuse(
+      `${lower.branch} and ${target.branch} share no history, and releng does not merge unrelated histories.`,
+      'Rename the branch that is not really a line.',
+    );
   }
   return { lower, target, onto, merge: await mergeCommits(repo, { lower: lower.tip, target: onto, bases }) };
 }

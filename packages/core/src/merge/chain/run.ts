@@ -36,20 +36,37 @@ export async function runChain(repo: Repository, first: Remote, options: MergeUp
   if (!dryRun) await clear(repo, leftovers);
 
   const merged = plan.updates.map(({ ref }) => shortRef(ref));
-  const facts = [...describePlan(repo, [...plan.updates, ...leftovers], { linked: !dryRun }), ...plan.notes.map((text) => ({ text }))];
-  if (!plan.stop) return { result: merged.length === 0 ? 'unchanged' : dryRun ? 'planned' : 'done', merged, conflicts: [], facts, next: [] };
+  const facts = [
+    ...describePlan(repo, [...plan.updates, ...leftovers], { linked: !dryRun }),
+    ...plan.notes.map((text) => ({ text })),
+  ];
+  if (!plan.stop)
+    return {
+      result: merged.length === 0 ? 'unchanged' : dryRun ? 'planned' : 'done',
+      merged,
+      conflicts: [],
+      facts,
+      next: [],
+    };
   const handed = await (await import('./hand-over.ts')).handOver(repo, remote, plan.stop, options);
   return { ...handed, merged, facts: [...facts, ...handed.facts] };
 }
 
-async function planAndPush(repo: Repository, first: Remote, options: MergeUpOptions): Promise<{ plan: ChainPlan; remote: Remote }> {
+async function planAndPush(
+  repo: Repository,
+  first: Remote,
+  options: MergeUpOptions,
+): Promise<{ plan: ChainPlan; remote: Remote }> {
   const { from, until } = options;
   const rejected = new Map<string, Rejection>();
   for (let races = 0, remote = first; ; ) {
-    const lines = remote.lines.filter((line) => compareLines(line, from) >= 0 && (!until || compareLines(line, until) <= 0));
+    const lines = remote.lines.filter(
+      (line) => compareLines(line, from) >= 0 && (!until || compareLines(line, until) <= 0),
+    );
     const plan = await planChain(repo, remote, lines, options, rejected);
     if (options.dryRun || plan.updates.length === 0) return { plan, remote };
-    if (races === 0 && rejected.size === 0) await options.confirm?.(describePlan(repo, plan.updates, { linked: false }));
+    if (races === 0 && rejected.size === 0)
+      await options.confirm?.(describePlan(repo, plan.updates, { linked: false }));
     const pushed = await repo.host.log.step('Pushing the merges', () => pushAtomically(repo.objects, plan.updates));
     if (typeof pushed === 'string') return { plan, remote: afterUpdates(repo, remote, plan.updates) };
 
@@ -59,7 +76,11 @@ async function planAndPush(repo: Repository, first: Remote, options: MergeUpOpti
       if (!lowest) throw new Refusal(explainRejection(pushed));
       rejected.set(lowest.ref, { ...pushed, refs: [lowest.ref] });
     } else {
-      if (++races === RACES) throw new Refusal({ ...explainRejection(pushed), remedy: `That happened ${RACES} times in a row. Run merge-up again.` });
+      if (++races === RACES)
+        throw new Refusal({
+          ...explainRejection(pushed),
+          remedy: `That happened ${RACES} times in a row. Run merge-up again.`,
+        });
       repo.host.log.info('A line moved meanwhile; merging again.');
       await sleep(Math.random() * 200 * (races - 1));
       remote = await readRemoteState(repo);

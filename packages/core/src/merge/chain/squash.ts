@@ -20,7 +20,11 @@ export interface Restored {
  * After a squash or a rebase the target has the lower line's changes but not its commits. This records those commits as
  * merged, and no later one.
  */
-export async function restoreAncestry(repo: Repository, lower: LiveLine, target: LiveLine): Promise<Restored | undefined> {
+export async function restoreAncestry(
+  repo: Repository,
+  lower: LiveLine,
+  target: LiveLine,
+): Promise<Restored | undefined> {
   const { objects } = repo;
   const pull = await lastMerged(repo, throwawayBranches(lower, target).head, target.branch);
   if (!pull?.merge_commit_sha || !(await isAncestor(objects, pull.merge_commit_sha, target.tip))) return undefined;
@@ -32,14 +36,22 @@ export async function restoreAncestry(repo: Repository, lower: LiveLine, target:
   }
   if (held.length === 0) return undefined;
   const note = `Pull request #${pull.number} was squashed or rebased into ${target.branch}; its ancestry is restored up to ${held.join(' and ')} of ${lower.branch}.`;
-  const message = ownMessage(`Restore the ancestry of ${lower.branch} in ${target.branch}`, 'merge', [note, 'No file changes.']);
-  const commit = await writeCommit(objects, { tree: await treeOf(objects, target.tip), parents: [target.tip, ...held], message }, repo.signing);
+  const message = ownMessage(`Restore the ancestry of ${lower.branch} in ${target.branch}`, 'merge', [
+    note,
+    'No file changes.',
+  ]);
+  const commit = await writeCommit(
+    objects,
+    { tree: await treeOf(objects, target.tip), parents: [target.tip, ...held], message },
+    repo.signing,
+  );
   return { commit, held, note };
 }
 
 /** The head itself is the best witness, as a person may have merged later commits into it. */
 async function lowerCommitsOf({ objects }: Repository, pull: PullRequest, lower: LiveLine): Promise<string[]> {
-  if (!((await orRefusal(objects.fetchHistory([pull.head.sha]))) instanceof Refusal)) return mergeBases(objects, lower.tip, [pull.head.sha]);
+  if (!((await orRefusal(objects.fetchHistory([pull.head.sha]))) instanceof Refusal))
+    return mergeBases(objects, lower.tip, [pull.head.sha]);
   const recorded = heldCommit(pull.body ?? '');
   return recorded && (await isAncestor(objects, recorded, lower.tip)) ? [recorded] : [];
 }

@@ -19,8 +19,12 @@ export function throwawayBranches(lower: Line, target: Line): { head: string; se
 
 /** The throwaway branches of every hop into `target`, also from a line that is no longer the one below it. */
 export function throwawaysInto(branches: string[], target: Line): { head: string; settled: string }[] {
-  const heads = branches.filter((branch) => branch.startsWith(PREFIX)).map((branch) => (branch.endsWith(SETTLED) ? branch.slice(0, -SETTLED.length) : branch));
-  return [...new Set(heads)].filter((head) => head.endsWith(`-into-${slug(target)}`)).map((head) => ({ head, settled: head + SETTLED }));
+  const heads = branches
+    .filter((branch) => branch.startsWith(PREFIX))
+    .map((branch) => (branch.endsWith(SETTLED) ? branch.slice(0, -SETTLED.length) : branch));
+  return [...new Set(heads)]
+    .filter((head) => head.endsWith(`-into-${slug(target)}`))
+    .map((head) => ({ head, settled: head + SETTLED }));
 }
 
 const [TREE, FROM] = ['Releng-Tree', 'Releng-From'];
@@ -32,7 +36,12 @@ export async function isUntouched({ objects }: Repository, head: string): Promis
 }
 
 /** `old` when it was made from the same things, so that a repeated run changes nothing. */
-async function reuse({ objects }: Repository, old: string | undefined, from: string[], make: (trailer: string) => Promise<string>): Promise<string> {
+async function reuse(
+  { objects }: Repository,
+  old: string | undefined,
+  from: string[],
+  make: (trailer: string) => Promise<string>,
+): Promise<string> {
   const same = old && trailer((await readCommit(objects, old)).message, FROM) === from.join(' ');
   return same ? old : make(`${FROM}: ${from.join(' ')}`);
 }
@@ -41,10 +50,17 @@ async function reuse({ objects }: Repository, old: string | undefined, from: str
 export function headCommit(repo: Repository, hop: Hop, old: string | undefined): Promise<string> {
   const { lower, target, merge } = hop;
   if (merge.conflicts.length === 0) {
-    return reuse(repo, old, [lower.tip, target.tip, merge.tree], (from) => commitHop(repo, hop, [from, `${TREE}: ${merge.tree}`]));
+    return reuse(repo, old, [lower.tip, target.tip, merge.tree], (from) =>
+      commitHop(repo, hop, [from, `${TREE}: ${merge.tree}`]),
+    );
   }
   return reuse(repo, old, [lower.tip, merge.lowerTree], (from) => {
-    const message = ownMessage(`Take the version of ${target.branch}`, 'merge', [], [from, `${TREE}: ${merge.lowerTree}`]);
+    const message = ownMessage(
+      `Take the version of ${target.branch}`,
+      'merge',
+      [],
+      [from, `${TREE}: ${merge.lowerTree}`],
+    );
     return writeCommit(repo.objects, { tree: merge.lowerTree, parents: [lower.tip], message }, repo.signing);
   });
 }
@@ -63,7 +79,11 @@ export async function settledCommit(repo: Repository, hop: Hop, old: string | un
     for (const { path, sides } of inFiles) edits.set(path.replace(DISPLACED, '~conflict'), sides[side]);
     return editTree(objects, merge.tree, edits);
   };
-  const [ours = '', base = '', theirs = ''] = await Promise.all([withSide('target'), withSide('base'), withSide('lower')]);
+  const [ours = '', base = '', theirs = ''] = await Promise.all([
+    withSide('target'),
+    withSide('base'),
+    withSide('lower'),
+  ]);
   return reuse(repo, old, [lower.tip, target.tip, theirs], async (from) => {
     const steps = [
       { tree: merge.lowerTree, message: ownMessage(`Start from ${lower.branch}`, 'throwaway') },

@@ -1,0 +1,34 @@
+# Made by `npm run generate` from the declarations in packages/core/src/commands.
+name: releng status
+description: Show every line, what waits on it, and each breach of the strategy's rules. It only reads.
+inputs:
+  strict:
+    description: Fail on a problem; a change that is not merged up is one.
+    default: "false"
+  token:
+    description: The token for git and GitHub's API. It wins over a credential that the checkout left.
+    default: ${{ github.token }}
+  working-directory:
+    description: The project's folder.
+    default: .
+  config:
+    description: One config file to use for everything, in place of .github/releng.yml.
+  remote:
+    description: The git remote that holds the lines.
+    default: origin
+  workflow-token:
+    description: "Leave it as it is: it tells the job's own token from any other."
+    default: ${{ github.token }}
+outputs:
+  lines:
+    description: The lines, lowest first, as a list for a job matrix. Each has `branch`, `kind`, `version`, `sha`, `last-version`, and the counts `unreleased` and `unmerged`.
+  problems:
+    description: What breaks a rule, as a list. Each has `message` and `remedy`, and `path` and `line` where a file is at fault.
+  warnings:
+    description: What deserves a look and fails nothing, in the same form.
+runs:
+  using: node24
+  main: ../../dist/status.js
+branding:
+  icon: git-branch
+  color: blue
