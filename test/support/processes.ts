@@ -18,7 +18,7 @@ export interface Finished {
 /** A started process. Await it for its result, whatever the exit code. */
 export interface Running<Result extends Finished = Finished> extends Promise<Result> {
   child: ChildProcess;
-  /** The result, or an error with the log when the exit code is another. */
+  /** The result, or an error with the log when the exit code is another or releng crashed. */
   exits(code: number): Promise<Result>;
   /** Waits until the log holds this text. */
   prints(text: string): Promise<void>;
@@ -85,6 +85,8 @@ export function withResult<Result extends Finished>(
   async function exits(code: number) {
     const run = await result;
     if (run.code !== code) throw new Error(`Expected exit code ${code}, got ${run.code ?? run.signal}:\n${run.log}`);
+    // A crash and a refusal both exit with 1.
+    if (run.log.includes('This is a bug in releng')) throw new Error(`releng crashed:\n${run.log}`);
     return run;
   }
   return Object.assign(result, { child, prints, killGroup, exits });
