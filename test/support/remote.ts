@@ -84,7 +84,7 @@ export function createRemote(sandbox: Sandbox, options: RemoteOptions = {}) {
     message: (rev: string) => git('log', '-1', '--format=%B', rev, '--'),
     isAncestor: (ancestor: string, rev: string) => git('rev-list', '-1', ancestor, `^${rev}`, '--') === '',
     /** The paths that differ, by default from the first parent. */
-    changed: (rev: string, base = `${rev}^`) => paths('diff-tree', '-rz', '--name-only', base, rev),
+    changed: (rev: string, base = `${rev}^`) => paths('diff-tree', '-r', '-z', '--name-only', base, rev),
 
     /** Adds a commit and returns its id. `from` starts a new branch; `merge` is a second parent. */
     commit(branch: string, changes: Changes, more: { message?: string; from?: string; merge?: string } = {}) {
