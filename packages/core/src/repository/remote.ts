@@ -40,7 +40,7 @@ export function afterUpdates(repo: Repository, { refs }: Remote, updates: RefUpd
   return interpret(repo, { ...refs, objects });
 }
 
-function interpret(repo: Repository, refs: RemoteRefs): Remote {
+export function interpret(repo: Repository, refs: RemoteRefs): Remote {
   const { naming, snapshot } = repo;
   const trunk = trunkOf(repo, refs);
   const remote: Remote = { refs, branches: [], lines: [], versions: [], snapshot, twoTier: naming.major === false };
