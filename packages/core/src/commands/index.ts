@@ -5,6 +5,7 @@ import { declaration as createVersion } from './create-version/declaration.ts';
 import { declaration as cutBranch } from './cut-branch/declaration.ts';
 import type { Declaration, Outcome } from './declaration.ts';
 import { declaration as guard } from './guard/declaration.ts';
+import { declaration as init } from './init/declaration.ts';
 import { type Inputs, parseInputs, type Values } from './inputs.ts';
 import { declaration as mergeUp } from './merge-up/declaration.ts';
 import { declaration as promote } from './promote/declaration.ts';
@@ -72,4 +73,5 @@ export const COMMANDS: Command[] = [
     onRemote(() => import('./retire-branch/retire-branch.ts')),
   ),
   command(version, () => import('./version/version.ts')),
+  command(init, () => import('./init/init.ts')),
 ];

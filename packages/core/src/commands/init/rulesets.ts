@@ -1,0 +1,48 @@
+import { branchRef } from '../../git/refs.ts';
+import type { Found } from './found.ts';
+import type { Options } from './options.ts';
+import { lineRefPatterns, tagRefPattern } from './patterns.ts';
+
+const REVIEW = {
+  required_approving_review_count: 1,
+  dismiss_stale_reviews_on_push: true,
+  require_code_owner_review: false,
+  require_last_push_approval: false,
+  required_review_thread_resolution: false,
+};
+
+const rules = (...types: string[]) => types.map((type) => ({ type }));
+
+/** A bypass covers its whole ruleset, so the strict ones add to the basic ones, which not even the App may pass. */
+export function rulesetFiles({ naming, trunk }: Found, { appId }: Options): Record<string, string> {
+  const lines = { target: 'branch', include: [branchRef(trunk), ...lineRefPatterns(naming)] };
+  const tags = { target: 'tag', include: [tagRefPattern(naming)] };
+  const app = [{ actor_id: appId, actor_type: 'Integration', bypass_mode: 'always' }];
+
+  const ruleset = (name: string, { target, include }: typeof lines, bypass: object[], all: object[]) => {
+    const conditions = { ref_name: { include, exclude: [] } };
+    const body = {
+      name: `releng: ${name}`,
+      target,
+      enforcement: 'active',
+      bypass_actors: bypass,
+      conditions,
+      rules: all,
+    };
+    return `${JSON.stringify(body, null, 2)}\n`;
+  };
+  return {
+    '.github/rulesets/basic-lines.json': ruleset('no force-push on a line', lines, [], rules('non_fast_forward')),
+    '.github/rulesets/basic-tags.json': ruleset(
+      'version tags never move',
+      tags,
+      [],
+      rules('update', 'deletion', 'non_fast_forward'),
+    ),
+    '.github/rulesets/strict-lines.json': ruleset('people change lines by pull request', lines, app, [
+      ...rules('creation', 'deletion'),
+      { type: 'pull_request', parameters: REVIEW },
+    ]),
+    '.github/rulesets/strict-tags.json': ruleset('only the App makes versions', tags, app, rules('creation')),
+  };
+}
