@@ -1,0 +1,38 @@
+import { LIMITS } from '../../model/limits.ts';
+import { refuseAt, type Source } from './source.ts';
+
+/** A syntax tree takes about a kilobyte for each item, so a file's size alone does not bound its memory. */
+const MOST_ITEMS = 100_000;
+
+export function malformed(source: Source, offset: number, format: string, detail: string): never {
+  const conflict = /^<{7} /m.exec(source.text);
+  if (conflict) refuseAt(source.place(conflict.index), 'The file holds conflict markers.', 'Resolve the conflict.');
+  const reason = detail.split('\n')[0]?.replace(/\.$/, '').slice(0, 200);
+  return refuseAt(source.place(offset), `The file is not valid ${format}: ${reason}.`, 'Correct it.');
+}
+
+export function limitNesting(source: Source, offset: number, depth: number): void {
+  if (depth <= LIMITS.nesting) return;
+  refuseAt(source.place(offset), `The file nests deeper than the limit of ${LIMITS.nesting} levels.`, 'Flatten it.');
+}
+
+/** Counts the characters that can start an item, before any tree is built. `starts` needs the flag `g`. */
+export function limitItems(source: Source, starts: RegExp): void {
+  let items = 0;
+  for (const { index } of source.text.matchAll(starts)) {
+    if (++items <= MOST_ITEMS) continue;
+    const message = `The file has more than the limit of ${MOST_ITEMS} items.`;
+    refuseAt(source.place(index), message, 'Check that it is the right file, and make it smaller.');
+  }
+}
+
+/** Runs a recursive parser, which shows deep nesting by running out of stack. */
+export function parseWith<T>(source: Source, format: string, parse: () => T): T {
+  try {
+    return parse();
+  } catch (error) {
+    if (error instanceof RangeError) limitNesting(source, 0, Number.POSITIVE_INFINITY);
+    const { index, pos, message } = error as Error & { index?: number; pos?: number };
+    return malformed(source, index ?? pos ?? 0, format, message);
+  }
+}

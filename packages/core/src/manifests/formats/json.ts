@@ -1,0 +1,47 @@
+import { printParseErrorCode, visit } from 'jsonc-parser';
+import { limitNesting, malformed } from './guards.ts';
+import type { Leaf } from './leaves.ts';
+import type { Source } from './source.ts';
+
+/** Streams through the file and keeps only the values that `wanted` picks, so a large lockfile costs little memory. */
+export function jsonLeaves(source: Source, wanted: (keys: string[], text: string) => boolean): Leaf[] {
+  const leaves: Leaf[] = [];
+  const keys: string[] = [];
+  const inArray: boolean[] = [];
+  const nextValue = () => {
+    if (inArray.at(-1)) keys[keys.length - 1] = String(Number(keys.at(-1)) + 1);
+  };
+  const open = (array: boolean) => (offset: number) => {
+    nextValue();
+    inArray.push(array);
+    limitNesting(source, offset, keys.push('-1'));
+  };
+  const close = () => {
+    inArray.pop();
+    keys.pop();
+  };
+  visit(
+    source.text,
+    {
+      onObjectBegin: open(false),
+      onArrayBegin: open(true),
+      onObjectEnd: close,
+      onArrayEnd: close,
+      onObjectProperty(key) {
+        keys[keys.length - 1] = key;
+      },
+      onLiteralValue(value: unknown, offset, length) {
+        nextValue();
+        if (!wanted(keys, String(value))) return;
+        const quote = typeof value === 'string' ? 1 : 0;
+        leaves.push({ ...source.span(offset + quote, offset + length - quote, String(value)), keys: [...keys] });
+      },
+      onError(code, offset) {
+        const words = printParseErrorCode(code).replace(/\B[A-Z]/g, ' $&');
+        malformed(source, offset, 'JSON', words.toLowerCase());
+      },
+    },
+    { disallowComments: true },
+  );
+  return leaves;
+}

@@ -1,0 +1,38 @@
+import type { Span } from './source.ts';
+
+/** JSON, YAML and TOML all read as a flat list of values, each with the keys that lead to it. An index is a key too. */
+export interface Leaf extends Span {
+  keys: string[];
+}
+
+/** `*` stands for any key. */
+function begins({ keys }: Leaf, start: string[]): boolean {
+  return keys.length >= start.length && start.every((key, index) => key === '*' || key === keys[index]);
+}
+
+export function leavesAt(leaves: Leaf[], ...keys: string[]): Leaf[] {
+  return leaves.filter((leaf) => leaf.keys.length === keys.length && begins(leaf, keys));
+}
+
+export function leafAt(leaves: Leaf[], ...keys: string[]): Leaf | undefined {
+  return leavesAt(leaves, ...keys).at(-1);
+}
+
+/** What lies at or below `keys`, with keys that count from there. */
+export function below(leaves: Leaf[], ...keys: string[]): Leaf[] {
+  return leaves.filter((leaf) => begins(leaf, keys)).map((leaf) => ({ ...leaf, keys: leaf.keys.slice(keys.length) }));
+}
+
+/** Each table at `keys`: its own key and its contents. */
+export function tablesAt(leaves: Leaf[], ...keys: string[]): [name: string, leaves: Leaf[]][] {
+  const tables = new Map<string, [string, Leaf[]]>();
+  for (const leaf of leaves.filter((candidate) => begins(candidate, keys))) {
+    const id = leaf.keys.slice(0, keys.length).join('\0');
+    const table = tables.get(id) ?? [leaf.keys[keys.length - 1] ?? '', []];
+    table[1].push({ ...leaf, keys: leaf.keys.slice(keys.length) });
+    tables.set(id, table);
+  }
+  return [...tables.values()];
+}
+
+export const textsOf = (spans: Span[]): string[] => spans.map(({ text }) => text);

@@ -1,0 +1,101 @@
+import { LIMITS } from '../../model/limits.ts';
+import { Refusal } from '../../model/refusal.ts';
+import type { Tree } from '../../model/tree.ts';
+import { decodeText } from './text.ts';
+
+export interface Place {
+  path: string;
+  line: number;
+}
+
+/** A value and where it is written. The offsets count in the decoded file, and leave out quotes. */
+export interface Span extends Place {
+  start: number;
+  end: number;
+  text: string;
+  /** What must surround a new value, where the old one is an element without an end tag. */
+  wrap?: [string, string];
+}
+
+/** A decoded file, or a part of one. Offsets count from the start of `text`. */
+export interface Source {
+  text: string;
+  place(offset: number): Place;
+  span(start: number, end: number, text?: string): Span;
+  part(start: number, end: number): Source;
+}
+
+export function sourceOf(path: string, whole: string): Source {
+  const ends: number[] = [];
+  const lineEnd = whole.includes('\n') ? '\n' : '\r';
+
+  function lineAt(offset: number): number {
+    while ((ends.at(-1) ?? -1) < offset) {
+      const next = whole.indexOf(lineEnd, (ends.at(-1) ?? -1) + 1);
+      ends.push(next < 0 ? Number.POSITIVE_INFINITY : next);
+    }
+    let [low, high] = [0, ends.length - 1];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if ((ends[middle] ?? 0) < offset) low = middle + 1;
+      else high = middle;
+    }
+    return low + 1;
+  }
+
+  const view = (base: number, text: string): Source => ({
+    text,
+    place: (offset) => ({ path, line: lineAt(base + offset) }),
+    span: (start, end, value = text.slice(start, end)) => {
+      return { path, line: lineAt(base + start), start: base + start, end: base + end, text: value };
+    },
+    part: (start, end) => view(base + start, text.slice(start, end)),
+  });
+  return view(0, whole);
+}
+
+export const placeOf = ({ path, line }: Place): Place => ({ path, line });
+
+/** The characters `from` to `to` of a value. A value written with escapes has no such offsets and keeps its own. */
+export function within(span: Span, from: number, to = span.text.length): Span {
+  const text = span.text.slice(from, to);
+  const plain = span.end - span.start === span.text.length;
+  return plain ? { ...placeOf(span), start: span.start + from, end: span.start + to, text } : { ...span, text };
+}
+
+/** The group `value` of a match of `pattern`, which needs the flag `d`. */
+export function matchIn(span: Span, pattern: RegExp): Span | undefined {
+  const range = pattern.exec(span.text)?.indices?.groups?.value;
+  return range && within(span, ...range);
+}
+
+type Parse<T> = (source: Source, hint: string) => T | Promise<T>;
+export type Reader<T> = (tree: Tree, path: string, hint?: string) => Promise<T | undefined>;
+
+const MOST_CACHED = 50_000;
+
+/** Reads files with `parse`, each distinct one once. The result must be small, plain data. Undefined: no such file. */
+export function reader<T>(parse: Parse<T>, limit: number = LIMITS.manifestBytes): Reader<T> {
+  const cache = new Map<string, Promise<T | undefined>>();
+
+  async function load(tree: Tree, path: string, hint: string): Promise<T | undefined> {
+    const bytes = await tree.read(path, limit);
+    // A substring keeps its whole file in memory; a copy of it does not.
+    return bytes && structuredClone(await parse(sourceOf(path, decodeText(path, bytes)), hint));
+  }
+
+  return async (tree, path, hint = '') => {
+    const id = await tree.identify(path);
+    if (!id) return load(tree, path, hint);
+    const key = `${id}\0${path}\0${hint}`;
+    if (cache.size > MOST_CACHED) cache.clear();
+    const result = cache.get(key) ?? load(tree, path, hint);
+    cache.set(key, result);
+    result.catch(() => cache.delete(key));
+    return result;
+  };
+}
+
+export function refuseAt(place: Place, message: string, remedy: string): never {
+  throw new Refusal({ ...placeOf(place), message, remedy });
+}

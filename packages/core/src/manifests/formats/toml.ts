@@ -1,0 +1,30 @@
+import { type AST, parseTOML } from 'toml-eslint-parser';
+import { limitItems, limitNesting, parseWith } from './guards.ts';
+import type { Leaf } from './leaves.ts';
+import type { Source } from './source.ts';
+
+export function tomlLeaves(source: Source): Leaf[] {
+  limitItems(source, /[\n,.[{]/g);
+  const program = parseWith(source, 'TOML', () => parseTOML(source.text, { tomlVersion: '1.1' }));
+
+  function walk(node: AST.TOMLContentNode | AST.TOMLKeyValue | AST.TOMLTable, keys: string[]): Leaf[] {
+    const [start, end] = node.range;
+    limitNesting(source, start, keys.length);
+    switch (node.type) {
+      case 'TOMLTable':
+        return node.body.flatMap((pair) => walk(pair, node.resolvedKey.map(String)));
+      case 'TOMLInlineTable':
+        return node.body.flatMap((pair) => walk(pair, keys));
+      case 'TOMLKeyValue':
+        return walk(node.value, [...keys, ...node.key.keys.map((key) => ('name' in key ? key.name : key.value))]);
+      case 'TOMLArray':
+        return node.elements.flatMap((element, index) => walk(element, [...keys, String(index)]));
+      default: {
+        if (node.kind !== 'string') return [{ ...source.span(start, end), keys }];
+        const quote = node.multiline ? 3 : 1;
+        return [{ ...source.span(start + quote, end - quote, node.value), keys }];
+      }
+    }
+  }
+  return program.body[0].body.flatMap((node) => walk(node, []));
+}

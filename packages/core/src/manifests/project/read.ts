@@ -1,0 +1,79 @@
+import { type Finding, Refusal, refuseAll } from '../../model/refusal.ts';
+import type { Tree } from '../../model/tree.ts';
+import { formatVersion, sameVersion, type Version } from '../../model/version.ts';
+import { type Place, placeOf } from '../formats/source.ts';
+import { SYSTEMS } from '../systems.ts';
+import { namesIn } from './folders.ts';
+import type { Reading } from './reading.ts';
+import { defaultRoots, listedRoots, type RootReading } from './roots.ts';
+
+export interface ReadOptions {
+  /** The config's `version-files`; without it, the root manifests that hold a version. */
+  versionFiles?: string[] | undefined;
+  /** The config's `snapshot`, which Python's `.dev0` stands for. */
+  snapshot: string;
+}
+
+export interface Project {
+  version: Version;
+  /** Where the version is declared, for messages. */
+  origin: Place;
+  /** Every file that holds a site. */
+  files: string[];
+  /** What Maven's `scm/tag` holds, if there is one. */
+  scmTag?: string | undefined;
+  tree: Tree;
+  snapshot: string;
+  readings: Reading[];
+}
+
+const holdsVersion = ({ declared }: Reading) => declared.length > 0;
+
+/** Throws a Refusal that lists every offender when there is no single readable version. */
+export async function readProject(tree: Tree, { versionFiles, snapshot }: ReadOptions): Promise<Project> {
+  const listed = versionFiles !== undefined && versionFiles.length > 0;
+  const roots = await (listed ? listedRoots(tree, versionFiles, snapshot) : defaultRoots(tree, snapshot));
+  const holders = roots.filter(holdsVersion);
+  const [first, ...others] = holders.flatMap(({ declared }) => declared);
+
+  // A build that computes its version most likely takes it from the plain file beside it.
+  const hasPlainFile = holders.some(({ build }) => !build);
+  const lacking = roots.filter((root) => !holdsVersion(root) && !root.system?.versionless);
+  const offenders = lacking.filter(({ path, computed }) =>
+    listed ? !holders.some((holder) => holder.path === path) : !first || (computed && !hasPlainFile),
+  );
+  const disagreeing = others.filter(({ version }) => first && !sameVersion(version, first.version));
+  refuseAll([
+    ...offenders.map(whyNoVersion),
+    ...disagreeing.map(({ version, path, line }) => ({
+      path,
+      line,
+      message: `The version is ${formatVersion(version)} here, but ${first && formatVersion(first.version)} in ${first?.path}:${first?.line}.`,
+      remedy: "Make them agree, or list in `version-files` only the files that hold the project's version.",
+    })),
+  ]);
+  if (!first) throw await noManifest(tree);
+
+  // A manifest without a version beside one that has it is tooling, such as a package.json for a formatter.
+  const isBuilt = holders.some(({ build }) => build);
+  const readings = roots.filter((root) => holdsVersion(root) || root.computed || root.system?.versionless || !isBuilt);
+  const files = [...new Set(readings.flatMap(({ sites }) => sites.map(({ path }) => path)))];
+  const scmTag = readings.flatMap(({ scmTags = [] }) => scmTags)[0]?.text;
+  return { version: first.version, origin: placeOf(first), files, scmTag, tree, snapshot, readings };
+}
+
+function whyNoVersion({ computed, path, system }: RootReading): Finding {
+  return computed ?? { path, line: 1, message: 'The file holds no version.', remedy: `Add ${system?.example}.` };
+}
+
+async function noManifest(tree: Tree): Promise<Refusal> {
+  const links = (await namesIn(tree, '', 'symlink')).filter((name) =>
+    SYSTEMS.some(({ manifests }) => manifests.test(name)),
+  );
+  const cause = links.length > 0 ? `: ${links.join(', ')} is a symbolic link, and those are not followed` : '';
+  return new Refusal({
+    message: `No file in the project's folder holds a version${cause}.`,
+    remedy:
+      'Add a manifest such as package.json or pom.xml, or a file VERSION that holds 1.0.0-SNAPSHOT; or set `version-files` or `working-directory`.',
+  });
+}

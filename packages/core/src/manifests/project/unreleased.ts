@@ -1,0 +1,29 @@
+import { folderOf } from '../../model/paths.ts';
+import type { Tree } from '../../model/tree.ts';
+import type { Span } from '../formats/source.ts';
+import { resolvePath } from './folders.ts';
+import type { Unreleased } from './reading.ts';
+
+/** A version or range that names a snapshot: Maven's, one with a timestamp, or one with the config's word. */
+export function namesSnapshot(text: string, snapshot: string): boolean {
+  const word = snapshot.replace(/\W/g, '\\$&');
+  return new RegExp(String.raw`(^|[-.])SNAPSHOT\b|-\d{8}\.\d{6}-\d|\d-${word}(?![a-z\d])`, 'i').test(text);
+}
+
+export function ifSnapshot(name: string, version: Span | undefined, snapshot: string): Unreleased[] {
+  return version && namesSnapshot(version.text, snapshot) ? [{ ...version, name, why: 'snapshot' }] : [];
+}
+
+/** A ref's name is all there is to go by: a commit's hash and a name that ends in a version stay where they are. */
+export function ifBranch(name: string, source: Span, ref: string | undefined): Unreleased[] {
+  const fixed =
+    /^([\da-f]{7,64}|semver:.*|refs\/tags\/.*|(.*[-_@/])?v?\d+\.\d+\.\d+([-+.]?[a-wyz\d][\w.]*)?|v\d+\.\d+)$/i;
+  return fixed.test(ref?.slice(0, 300) ?? '') ? [] : [{ ...source, name, why: 'branch' }];
+}
+
+/** `path` counts from the folder of the file that names it. */
+export function ifOutside(tree: Tree, name: string, source: Span | undefined, path = source?.text ?? ''): Unreleased[] {
+  return source && resolvePath(tree, folderOf(source.path), path) === undefined
+    ? [{ ...source, name, why: 'path' }]
+    : [];
+}
