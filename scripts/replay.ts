@@ -15,7 +15,10 @@ import { removeTemporaryFolders } from '../packages/core/src/system/temporary.ts
 /** "Merge branch '4.1.x'", "Merge #123 into 3.6.0" and releng's own "Merge releng/1.0 into releng/1". */
 const FORWARD = String.raw`^Merge (?:(?:remote-tracking )?branch '(?:\w+/)?\d+\.[\dx][\dx.]*'|(?!branch|pull|remote).* into \S*\d)`;
 
-const { values, positionals } = parseArgs({ allowPositionals: true, options: { rules: { type: 'string' }, subject: { type: 'string', default: FORWARD } } });
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { rules: { type: 'string' }, subject: { type: 'string', default: FORWARD } },
+});
 const [clone] = positionals;
 if (!clone) {
   console.error('Usage: npm run replay -- CLONE [--rules CONFIG] [--subject REGEXP]');
@@ -32,12 +35,20 @@ interface Forward {
 }
 
 async function forwardMerges({ host, folder }: Repository): Promise<Forward[]> {
-  const log = await runGit({ host, cwd: folder, env: {} }, ['log', '--all', '--min-parents=2', '--max-parents=2', '--format=%H %T %P %s']);
+  const log = await runGit({ host, cwd: folder, env: {} }, [
+    'log',
+    '--all',
+    '--min-parents=2',
+    '--max-parents=2',
+    '--format=%H %T %P %s',
+  ]);
   return log.split('\n').flatMap((row) => {
     const [sha = '', tree = '', target = '', lower = '', ...words] = row.split(' ');
     const subject = words.join(' ');
     // "Merge branch '4.1.x' of URL" is a pull, within one line.
-    return new RegExp(values.subject).test(subject) && !/' of \S+[:/]/.test(subject) ? { sha, tree, target, lower } : [];
+    return new RegExp(values.subject).test(subject) && !/' of \S+[:/]/.test(subject)
+      ? { sha, tree, target, lower }
+      : [];
   });
 }
 
@@ -69,7 +80,9 @@ async function replay(repo: Repository): Promise<void> {
       const files = verdict === 'conflict' ? merge.conflicts : await diffTrees(objects, merge.tree, tree);
       const paths = files.map(({ path }) => path);
       const beside = merge.tree === git.tree && plain === verdict ? 'as plain git' : `plain git: ${plain}`;
-      console.log(`${sha.slice(0, 10)} ${way}: ${verdict} (${beside}): ${paths.slice(0, 5).join(' ')}${paths.length > 5 ? ` and ${paths.length - 5} more` : ''}`);
+      console.log(
+        `${sha.slice(0, 10)} ${way}: ${verdict} (${beside}): ${paths.slice(0, 5).join(' ')}${paths.length > 5 ? ` and ${paths.length - 5} more` : ''}`,
+      );
     }
   }
   console.table(Object.fromEntries(counts));
@@ -78,7 +91,13 @@ async function replay(repo: Repository): Promise<void> {
 }
 
 const quiet = () => {};
-const log = { info: quiet, debug: quiet, warn: quiet, output: quiet, step: <T>(_: string, work: () => Promise<T>) => work() };
+const log = {
+  info: quiet,
+  debug: quiet,
+  warn: quiet,
+  output: quiet,
+  step: <T>(_: string, work: () => Promise<T>) => work(),
+};
 const host: Host = { env: process.env, log, interactive: false, confirm: async () => false };
 try {
   await withRepository(host, { workingDirectory: clone, config: undefined, remote: resolve(clone) }, replay);

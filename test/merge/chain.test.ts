@@ -6,7 +6,9 @@ const LINES = Object.keys(FIGURE_3);
 test('the chain follows the numbers, and passes by branches that only look like lines', async ({ sandbox }) => {
   const order = ['1.9', '1.10', '1', '2.0', '2', '10'].map((number) => `releng/${number}`);
   const versions = ['1.9.0', '1.10.0', '1.11.0', '2.0.0', '2.1.0', '10.0.0', '11.0.0'];
-  const lines = Object.fromEntries([...order, 'master'].map((branch, index) => [branch, `${versions[index]}-SNAPSHOT`]));
+  const lines = Object.fromEntries(
+    [...order, 'master'].map((branch, index) => [branch, `${versions[index]}-SNAPSHOT`]),
+  );
   const remote = createRemote(sandbox, { lines, project: plainProject });
   const stray = remote.commit('releng/1.9-old', { 'stray.txt': 'x\n' }, { from: 'releng/1.9' });
   remote.commit('releng/1.9', { 'fix.txt': 'fix\n' });
@@ -57,13 +59,20 @@ test('two runs at once, from different lines, both end well', async ({ sandbox }
   const fixes = sources.map((line, index) => remote.commit(line, { [`fix-${index}.txt`]: 'fix\n' }));
   const { promise: bothPushing, resolve } = Promise.withResolvers();
   const held = github.fault({ on: 'git/push', times: 2, before: () => (held.hits === 2 ? resolve(0) : bothPushing) });
-  await Promise.all(sources.map((line) => remote.checkout(line)).map((checkout) => checkout.action('merge-up').exits(0)));
+  await Promise.all(
+    sources.map((line) => remote.checkout(line)).map((checkout) => checkout.action('merge-up').exits(0)),
+  );
   expect(fixes.map((fix) => remote.isAncestor(fix, 'master'))).toEqual([true, true]);
   expect(remote.versions()).toEqual(FIGURE_3);
 });
 
-test('random edits on random lines all arrive, or a conflict is reported and the lines above stay', async ({ sandbox }) => {
-  const rows = (version: string) => ({ 'package.json': `{\n"a": "",\n"version": "${version}",\n"b": "",\n"_": "",\n"c": "",\n"z": ""\n}\n`, 'd.txt': '"d": "",\n' });
+test('random edits on random lines all arrive, or a conflict is reported and the lines above stay', async ({
+  sandbox,
+}) => {
+  const rows = (version: string) => ({
+    'package.json': `{\n"a": "",\n"version": "${version}",\n"b": "",\n"_": "",\n"c": "",\n"z": ""\n}\n`,
+    'd.txt': '"d": "",\n',
+  });
   const edit = fc.record({ line: fc.nat(LINES.length - 1), key: fc.constantFrom('a', 'b', 'c', 'd', 'new') });
   const seen = new Set();
   const property = fc.asyncProperty(fc.array(edit, { minLength: 1, maxLength: 5 }), async (edits) => {
@@ -85,7 +94,9 @@ test('random edits on random lines all arrive, or a conflict is reported and the
     expect(LINES.slice(stop).map(remote.sha)).toEqual(before.slice(stop));
     expect(remote.versions()).toEqual(FIGURE_3);
     for (const [index, branch] of LINES.slice(0, stop).entries()) {
-      const marks = (await sandbox.run('git', ['grep', '-ohE', '<[0-9]>|<<<<<<<', branch], { cwd: remote.dir })).stdout.split('\n').filter(Boolean);
+      const marks = (await sandbox.run('git', ['grep', '-ohE', '<[0-9]>|<<<<<<<', branch], { cwd: remote.dir })).stdout
+        .split('\n')
+        .filter(Boolean);
       expect(marks.sort()).toEqual(made.filter(({ line }) => line <= index).map(({ mark }) => mark));
     }
   });

@@ -4,10 +4,15 @@ import { conflictOnGitHub, follow, HEAD, MAJOR, MINOR, mergeUp, replace, TRUNK, 
 const LINES = [TRUNK, MAJOR, MINOR];
 const RESOLVED = { 'index.js': 'exports.answer = 45;\n' };
 
-test("following the pull request's commands leaves only the real conflict, and the next run carries on", async ({ sandbox }) => {
+test("following the pull request's commands leaves only the real conflict, and the next run carries on", async ({
+  sandbox,
+}) => {
   const config = "merge:\n  union: [NEWS.md]\n  higher-version-wins: ['*.toml']\n";
   const libs = (a: string, last: string) => `a = ${a}\n\n\n\n\n\n\n\n${last}\n`;
-  const { remote, github } = await conflictOnGitHub(sandbox, { config, files: { 'NEWS.md': '', 'libs.toml': libs('1.0', 'old') } });
+  const { remote, github } = await conflictOnGitHub(sandbox, {
+    config,
+    files: { 'NEWS.md': '', 'libs.toml': libs('1.0', 'old') },
+  });
   remote.commit(MINOR, { 'NEWS.md': 'fix\n', 'libs.toml': libs('1.1', 'lower') });
   remote.commit(MAJOR, { 'NEWS.md': 'feature\n', 'libs.toml': libs('2.0', 'target') });
   const [lower, target, trunk] = [MINOR, MAJOR, TRUNK].map(remote.sha);
@@ -17,7 +22,8 @@ test("following the pull request's commands leaves only the real conflict, and t
   expect(outputs).toMatchObject({ result: 'pull-request', merged: '[]', conflicts: '["index.js","libs.toml"]' });
   expect(outputs['pull-request']).toContain(`/pull/${pull.number}`);
   expect(pull).toMatchObject({ head: HEAD, base: MAJOR });
-  for (const words of ['Fix the answer', 'index.js', 'merge commit', 'web editor', 'union: NEWS.md']) expect(pull.body).toContain(words);
+  for (const words of ['Fix the answer', 'index.js', 'merge commit', 'web editor', 'union: NEWS.md'])
+    expect(pull.body).toContain(words);
   expect(remote.version(HEAD)).toBe('1.1.0-SNAPSHOT');
   expect([MAJOR, TRUNK].map(remote.sha)).toEqual([target, trunk]);
 
@@ -33,7 +39,10 @@ test("following the pull request's commands leaves only the real conflict, and t
   expect((await mergeUp(remote).exits(0)).outputs).toMatchObject({ result: 'done', merged: '["master"]' });
   expect(remote.branches()).toEqual(LINES);
   expect(remote.isAncestor(lower, TRUNK)).toBe(true);
-  expect(JSON.parse(remote.read(TRUNK, 'package.json'))).toMatchObject({ version: '2.0.0-SNAPSHOT', description: 'A fixed widget' });
+  expect(JSON.parse(remote.read(TRUNK, 'package.json'))).toMatchObject({
+    version: '2.0.0-SNAPSHOT',
+    description: 'A fixed widget',
+  });
   expect(remote.read(TRUNK, 'NEWS.md') + remote.read(TRUNK, 'index.js')).toBe(`feature\nfix\n${RESOLVED['index.js']}`);
   expect(remote.git('log', '--format=%B', TRUNK)).not.toContain('throwaway');
 });
@@ -44,10 +53,16 @@ test('the commands also bring back a deleted file, a binary and a file that both
   remote.commit(MINOR, { 'gone.txt': 'fixed\n', 'logo.png': Buffer.of(0, 2), "it's né$w.txt": 'a\n' });
   remote.commit(MAJOR, { 'gone.txt': null, 'logo.png': Buffer.of(0, 3), "it's né$w.txt": 'b\n' });
   await mergeUp(remote).exits(0);
-  expect((await follow(remote.clone(), github.pulls()[0].body)).unmerged).toEqual(['gone.txt', "it's né$w.txt", 'logo.png']);
+  expect((await follow(remote.clone(), github.pulls()[0].body)).unmerged).toEqual([
+    'gone.txt',
+    "it's né$w.txt",
+    'logo.png',
+  ]);
 });
 
-test('hops below a conflict land, a repeated run changes nothing, and a later fix updates the one pull request', async ({ sandbox }) => {
+test('hops below a conflict land, a repeated run changes nothing, and a later fix updates the one pull request', async ({
+  sandbox,
+}) => {
   const remote = threeLines(sandbox);
   const github = await startGitHub(remote);
   remote.commit(TRUNK, { 'index.js': 'trunk\n' });
@@ -95,27 +110,30 @@ test('a head that a person amended is theirs too', async ({ sandbox }) => {
 test.for([
   ['kept', false],
   ['deleted', true],
-])('after a squash, with the head %s, ancestry is restored up to exactly what the pull request held', async ([, deleteBranchOnMerge], { sandbox }) => {
-  const { remote, github } = await conflictOnGitHub(sandbox, {}, { deleteBranchOnMerge });
-  const held = remote.sha(MINOR);
-  await mergeUp(remote).exits(0);
-  const [pull] = github.pulls();
-  await (await follow(remote.clone(), pull.body)).finish(RESOLVED);
-  const later = remote.commit(MINOR, { 'later.txt': 'later\n' });
-  github.mergePull(pull.number, 'squash');
-  const squashed = remote.sha(MAJOR);
+])(
+  'after a squash, with the head %s, ancestry is restored up to exactly what the pull request held',
+  async ([, deleteBranchOnMerge], { sandbox }) => {
+    const { remote, github } = await conflictOnGitHub(sandbox, {}, { deleteBranchOnMerge });
+    const held = remote.sha(MINOR);
+    await mergeUp(remote).exits(0);
+    const [pull] = github.pulls();
+    await (await follow(remote.clone(), pull.body)).finish(RESOLVED);
+    const later = remote.commit(MINOR, { 'later.txt': 'later\n' });
+    github.mergePull(pull.number, 'squash');
+    const squashed = remote.sha(MAJOR);
 
-  const { outputs, summary } = await mergeUp(remote).exits(0);
-  expect(outputs.result).toBe('done');
-  expect(summary).toContain('squashed');
-  const [restored, second] = remote.parents(MAJOR);
-  expect(second).toBe(later);
-  expect(remote.parents(restored)).toEqual([squashed, held]);
-  expect(remote.message(restored)).toContain(held);
-  expect(remote.changed(restored)).toEqual([]);
-  expect(remote.read(TRUNK, 'index.js') + remote.read(TRUNK, 'later.txt')).toBe(`${RESOLVED['index.js']}later\n`);
-  expect(remote.branches()).toEqual(LINES);
-});
+    const { outputs, summary } = await mergeUp(remote).exits(0);
+    expect(outputs.result).toBe('done');
+    expect(summary).toContain('squashed');
+    const [restored, second] = remote.parents(MAJOR);
+    expect(second).toBe(later);
+    expect(remote.parents(restored)).toEqual([squashed, held]);
+    expect(remote.message(restored)).toContain(held);
+    expect(remote.changed(restored)).toEqual([]);
+    expect(remote.read(TRUNK, 'index.js') + remote.read(TRUNK, 'later.txt')).toBe(`${RESOLVED['index.js']}later\n`);
+    expect(remote.branches()).toEqual(LINES);
+  },
+);
 
 test('a conflict that a person removed by other means closes the pull request', async ({ sandbox }) => {
   const { remote, github } = await conflictOnGitHub(sandbox);
@@ -128,13 +146,14 @@ test('a conflict that a person removed by other means closes the pull request', 
 
 test("the body stays within GitHub's limit, with its commands", async ({ sandbox }) => {
   const { remote, github } = await conflictOnGitHub(sandbox);
-  const many = (text: string) => Object.fromEntries(Array.from({ length: 600 }, (_, index) => [`${'long-name-'.repeat(12)}${index}`, text]));
+  const many = (text: string) =>
+    Object.fromEntries(Array.from({ length: 600 }, (_, index) => [`${'long-name-'.repeat(12)}${index}`, text]));
   remote.commit(MINOR, many('a\n'));
   remote.commit(MAJOR, many('b\n'));
   await mergeUp(remote).exits(0);
   const [{ body }] = github.pulls();
   expect(body.length).toBeLessThan(65_536);
-  expect(body).toMatch(/and \d+ more[^]*git cherry-pick/);
+  expect(body).toMatch(/and \d+ more[\s\S]*git cherry-pick/);
 });
 
 test('on-conflict: fail pushes no branch, and its commands resolve the conflict', async ({ sandbox }) => {
@@ -152,6 +171,9 @@ test('on-conflict: fail pushes no branch, and its commands resolve the conflict'
 test('a dry run tells of the conflict and changes nothing', async ({ sandbox }) => {
   const { remote, github } = await conflictOnGitHub(sandbox);
   const refs = remote.refs();
-  expect((await mergeUp(remote, { 'dry-run': true }).exits(0)).outputs).toMatchObject({ result: 'planned', conflicts: '["index.js"]' });
+  expect((await mergeUp(remote, { 'dry-run': true }).exits(0)).outputs).toMatchObject({
+    result: 'planned',
+    conflicts: '["index.js"]',
+  });
   expect([remote.refs(), github.pulls()]).toEqual([refs, []]);
 });

@@ -12,28 +12,38 @@ test('via: pull-request goes a hop at a time, with auto-merge by merge commit', 
   const { remote, github } = await fixOnGitHub(sandbox, { allowAutoMerge: true });
   github.protect('**', 'required_status_checks');
   for (const [index, base] of [MAJOR, TRUNK].entries()) {
-    expect((await mergeUp(remote, { via: 'pull-request' }).exits(0)).outputs).toMatchObject({ result: 'pull-request', conflicts: '[]' });
+    expect((await mergeUp(remote, { via: 'pull-request' }).exits(0)).outputs).toMatchObject({
+      result: 'pull-request',
+      conflicts: '[]',
+    });
     expect(github.pulls()).toHaveLength(index + 1);
     expect(github.pulls()[index]).toMatchObject({ base, autoMerge: 'merge' });
     github.mergePull(github.pulls()[index].number);
   }
   expect((await mergeUp(remote, { via: 'pull-request' }).exits(0)).outputs.result).toBe('unchanged');
-  expect(remote.versions()).toEqual({ [MINOR]: '1.0.1-SNAPSHOT', [MAJOR]: '1.1.0-SNAPSHOT', [TRUNK]: '2.0.0-SNAPSHOT' });
+  expect(remote.versions()).toEqual({
+    [MINOR]: '1.0.1-SNAPSHOT',
+    [MAJOR]: '1.1.0-SNAPSHOT',
+    [TRUNK]: '2.0.0-SNAPSHOT',
+  });
   expect(remote.read(TRUNK, 'fix.txt')).toBe('fix\n');
 });
 
-test.for(['classic', 'required_status_checks'])('a push that %s protection refuses becomes one pull request', async (rule, { sandbox }) => {
-  const { remote, github } = await fixOnGitHub(sandbox);
-  github.protect(TRUNK, rule);
-  const first = await mergeUp(remote).exits(0);
-  expect(first.outputs).toMatchObject({ result: 'pull-request', merged: '["releng/1"]', conflicts: '[]' });
-  expect(first.summary).toContain('protection');
-  expect(first.summary).not.toContain('conflict');
-  const refs = remote.refs();
-  await mergeUp(remote).exits(0);
-  expect(remote.refs()).toEqual(refs);
-  expect(github.pulls()).toMatchObject([{ base: TRUNK, state: 'open' }]);
-});
+test.for(['classic', 'required_status_checks'])(
+  'a push that %s protection refuses becomes one pull request',
+  async (rule, { sandbox }) => {
+    const { remote, github } = await fixOnGitHub(sandbox);
+    github.protect(TRUNK, rule);
+    const first = await mergeUp(remote).exits(0);
+    expect(first.outputs).toMatchObject({ result: 'pull-request', merged: '["releng/1"]', conflicts: '[]' });
+    expect(first.summary).toContain('protection');
+    expect(first.summary).not.toContain('conflict');
+    const refs = remote.refs();
+    await mergeUp(remote).exits(0);
+    expect(remote.refs()).toEqual(refs);
+    expect(github.pulls()).toMatchObject([{ base: TRUNK, state: 'open' }]);
+  },
+);
 
 test('a squash into a protected line is repaired by a pull request that changes no file', async ({ sandbox }) => {
   const { remote, github } = await fixOnGitHub(sandbox, { deleteBranchOnMerge: true });
@@ -55,11 +65,13 @@ test.for([
   const { remote, github } = await fixOnGitHub(sandbox, settings);
   github.protect(MAJOR, rule);
   const refs = remote.refs();
-  expect((await mergeUp(remote).exits(1)).errors.join()).toMatch(/forbids merge commits[^]*Allow merge commits/);
+  expect((await mergeUp(remote).exits(1)).errors.join()).toMatch(/forbids merge commits[\s\S]*Allow merge commits/);
   expect([remote.refs(), github.pulls()]).toEqual([refs, []]);
 });
 
-test('where Actions may not open pull requests, the setting is named and a later run reuses the branch', async ({ sandbox }) => {
+test('where Actions may not open pull requests, the setting is named and a later run reuses the branch', async ({
+  sandbox,
+}) => {
   const { remote, github } = await conflictOnGitHub(sandbox, {}, { actionsMayOpenPulls: false });
   const { errors } = await mergeUp(remote).exits(3);
   expect(errors.join()).toContain('Allow GitHub Actions to create and approve pull requests');
@@ -73,12 +85,14 @@ test('where Actions may not open pull requests, the setting is named and a later
 const WORKFLOW = '.github/workflows/ci.yml';
 const workflow = (first: string, last: string) => ({ [WORKFLOW]: `${first}\n\n\n\n${last}\n` });
 
-test('a merge that combines two edits of a workflow names the missing permission, and an App gets it through', async ({ sandbox }) => {
+test('a merge that combines two edits of a workflow names the missing permission, and an App gets it through', async ({
+  sandbox,
+}) => {
   const { remote, github } = await fixOnGitHub(sandbox, {}, { files: workflow('a', 'z') });
   remote.commit(MINOR, workflow('lower', 'z'));
   remote.commit(MAJOR, workflow('a', 'target'));
   const refs = remote.refs();
-  expect((await mergeUp(remote).exits(1)).errors.join()).toMatch(/workflows permission[^]*App token/);
+  expect((await mergeUp(remote).exits(1)).errors.join()).toMatch(/workflows permission[\s\S]*App token/);
   expect(github.named('git/push')).toHaveLength(1);
   expect(remote.refs()).toEqual(refs);
   github.settings.workflowCheckTimeouts = 1;
@@ -99,7 +113,10 @@ test('a conflict in a workflow still gets its pull request from the default toke
 test('away from GitHub, protection is reported as protection', async ({ sandbox }) => {
   const remote = threeLines(sandbox);
   remote.commit(MINOR, { 'fix.txt': 'fix\n' });
-  remote.hook('update', 'if [ "$1" = refs/heads/master ]; then echo "You are not allowed to push code to protected branches"; exit 1; fi');
+  remote.hook(
+    'update',
+    'if [ "$1" = refs/heads/master ]; then echo "You are not allowed to push code to protected branches"; exit 1; fi',
+  );
   const { outputs, errors } = await mergeUp(remote).exits(1);
   expect(outputs).toMatchObject({ merged: '["releng/1"]', conflicts: '[]' });
   expect(errors.join()).toContain('master is protected');

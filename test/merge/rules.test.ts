@@ -12,7 +12,11 @@ function diverge(sandbox: Sandbox, path: string, [base, lower, target]: string[]
 const HIGHER = "merge:\n  higher-version-wins: ['**/*.toml']\n";
 
 test("higher-version-wins keeps the target's higher number, and the fix on the next line", async ({ sandbox }) => {
-  const texts = ['a = 1.0.0\nb = 2.0\nflag = off\n', 'a = 1.0.1\nb = 2.1\nflag = on\n', 'a = 1.5.0-M1\nb = 2.0\nflag = off\n'];
+  const texts = [
+    'a = 1.0.0\nb = 2.0\nflag = off\n',
+    'a = 1.0.1\nb = 2.1\nflag = on\n',
+    'a = 1.5.0-M1\nb = 2.0\nflag = off\n',
+  ];
   const remote = diverge(sandbox, '.hidden/libs.toml', texts, HIGHER);
   const { summary } = await mergeUp(remote).exits(0);
   expect(remote.read(TRUNK, '.hidden/libs.toml')).toBe('a = 1.5.0-M1\nb = 2.1\nflag = on\n');
@@ -46,8 +50,15 @@ test('a file that .gitattributes marks as binary is not merged line by line', as
 
 test("keep-target keeps the target's copy, conflict or not, and only where the patterns say", async ({ sandbox }) => {
   const config = "merge:\n  keep-target: ['docs/**', '!docs/shared.md']\n";
-  const remote = diverge(sandbox, 'docs/antora.yml', ['base\n', 'lower\n', 'target\n'], config, { 'docs/old.md': 'old\n' });
-  remote.commit(MINOR, { 'docs/old.md': null, 'docs/new [skip ci].md': 'new\n', 'docs/shared.md': 'shared\n', 'index.js': 'fixed\n' });
+  const remote = diverge(sandbox, 'docs/antora.yml', ['base\n', 'lower\n', 'target\n'], config, {
+    'docs/old.md': 'old\n',
+  });
+  remote.commit(MINOR, {
+    'docs/old.md': null,
+    'docs/new [skip ci].md': 'new\n',
+    'docs/shared.md': 'shared\n',
+    'index.js': 'fixed\n',
+  });
   await mergeUp(remote, { until: MAJOR }).exits(0);
   expect(remote.changed(MAJOR)).toEqual(['docs/shared.md', 'index.js']);
   expect(remote.message(MAJOR).match(/keep-target: /g)).toHaveLength(3);
@@ -77,7 +88,10 @@ test('a conflict names the rule that would have settled it, and none for code', 
 
 function locked(dependencies: Record<string, string>) {
   return (version: string) => {
-    const entries = Object.entries(dependencies).map(([name, at]) => [`node_modules/${name}`, { version: at, integrity: `sha512-${name}-${btoa(at)}` }]);
+    const entries = Object.entries(dependencies).map(([name, at]) => [
+      `node_modules/${name}`,
+      { version: at, integrity: `sha512-${name}-${btoa(at)}` },
+    ]);
     const packages = { '': { name: 'widget', version, dependencies }, ...Object.fromEntries(entries) };
     return {
       'package.json': JSON.stringify({ name: 'widget', version, dependencies }, null, 2),
@@ -98,7 +112,9 @@ function upgrades(sandbox: Sandbox, config: string | undefined, lower: object, t
 test('an upgrade below and a replaced dependency above both arrive, in the lockfile too', async ({ sandbox }) => {
   const remote = upgrades(sandbox, undefined, { x: '1.0.5' }, { y: undefined, z: '3.0.0' });
   await mergeUp(remote).exits(0);
-  for (const [path, text] of Object.entries(locked({ x: '1.0.5', m: '1.0.0', n: '1.0.0', z: '3.0.0' })('2.0.0-SNAPSHOT'))) {
+  for (const [path, text] of Object.entries(
+    locked({ x: '1.0.5', m: '1.0.0', n: '1.0.0', z: '3.0.0' })('2.0.0-SNAPSHOT'),
+  )) {
     expect(remote.read(TRUNK, path)).toBe(text);
   }
 });
@@ -125,8 +141,13 @@ test('a rule may settle a manifest when no side changed the lockfile', async ({ 
   const remote = threeLines(sandbox, { config: 'merge:\n  higher-version-wins: [package.json]\n' });
   remote.commit(MINOR, { 'package.json': replace('A widget', 'Widget 1.0') });
   await mergeUp(remote).exits(0);
-  remote.commit(MINOR, { 'package.json': (text) => text.replace('Widget 1.0', 'Widget 1.1').replace('"main"', '"module"') });
+  remote.commit(MINOR, {
+    'package.json': (text) => text.replace('Widget 1.0', 'Widget 1.1').replace('"main"', '"module"'),
+  });
   remote.commit(MAJOR, { 'package.json': replace('Widget 1.0', 'Widget 1.5') });
   await mergeUp(remote).exits(0);
-  expect(JSON.parse(remote.read(TRUNK, 'package.json'))).toMatchObject({ description: 'Widget 1.5', module: 'index.js' });
+  expect(JSON.parse(remote.read(TRUNK, 'package.json'))).toMatchObject({
+    description: 'Widget 1.5',
+    module: 'index.js',
+  });
 });

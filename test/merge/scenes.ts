@@ -4,7 +4,8 @@ import type { RemoteOptions } from '../support/remote.ts';
 export const [MINOR, MAJOR, TRUNK] = ['releng/1.0', 'releng/1', 'master'];
 export const HEAD = 'merge-up/releng-1.0-into-releng-1';
 
-export const threeLines = (sandbox: Sandbox, options: RemoteOptions = {}) => createRemote(sandbox, { lines: FIGURE_2, ...options });
+export const threeLines = (sandbox: Sandbox, options: RemoteOptions = {}) =>
+  createRemote(sandbox, { lines: FIGURE_2, ...options });
 
 export const replace = (before: string, after: string) => (text: string) => {
   if (!text.includes(before)) throw new Error(`"${before}" is not in:\n${text}`);
@@ -18,13 +19,19 @@ export async function conflictOnGitHub(sandbox: Sandbox, options: RemoteOptions 
   const remote = threeLines(sandbox, options);
   const github = await startGitHub(remote, settings);
   remote.commit(MAJOR, { 'index.js': 'exports.answer = 44;\n' });
-  remote.commit(MINOR, { 'index.js': 'exports.answer = 43;\n', 'package.json': replace('A widget', 'A fixed widget') }, { message: 'Fix the answer' });
+  remote.commit(
+    MINOR,
+    { 'index.js': 'exports.answer = 43;\n', 'package.json': replace('A widget', 'A fixed widget') },
+    { message: 'Fix the answer' },
+  );
   return { remote, github };
 }
 
 /** Runs the first block of commands in a pull request's body, as a person would; `finish` runs the second. */
 export async function follow(clone: Workspace, body: string | null | undefined) {
-  const [before = '', after = ''] = [...(body ?? '').matchAll(/```sh\n([^]*?)\n```/g)].map(([, commands]) => commands);
+  const [before = '', after = ''] = [...(body ?? '').matchAll(/```sh\n([\s\S]*?)\n```/g)].map(
+    ([, commands]) => commands,
+  );
   const commands = before.split('\n');
   await clone.sh(commands.slice(0, -1).join('\n')).exits(0);
   await clone.sh(commands.at(-1) ?? '');

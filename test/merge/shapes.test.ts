@@ -13,9 +13,13 @@ const workspaces = (version: string) => ({
 
 test("a module that was added below gets each target's version", async ({ sandbox }) => {
   const remote = threeLines(sandbox, { project: workspaces });
-  remote.commit(MINOR, { 'packages/c/package.json': member('c', '1.0.1-SNAPSHOT', { dependencies: { b: '~1.0.1-SNAPSHOT' } }) });
+  remote.commit(MINOR, {
+    'packages/c/package.json': member('c', '1.0.1-SNAPSHOT', { dependencies: { b: '~1.0.1-SNAPSHOT' } }),
+  });
   await mergeUp(remote).exits(0);
-  expect(remote.read(TRUNK, 'packages/c/package.json')).toBe(member('c', '2.0.0-SNAPSHOT', { dependencies: { b: '~2.0.0-SNAPSHOT' } }));
+  expect(remote.read(TRUNK, 'packages/c/package.json')).toBe(
+    member('c', '2.0.0-SNAPSHOT', { dependencies: { b: '~2.0.0-SNAPSHOT' } }),
+  );
 });
 
 test.for([MINOR, MAJOR])('a fix follows a module that was renamed on %s', async (renamer, { sandbox }) => {
@@ -25,26 +29,40 @@ test.for([MINOR, MAJOR])('a fix follows a module that was renamed on %s', async 
     [`packages/z/${file}`, remote.read(renamer, `packages/a/${file}`)],
   ]);
   remote.commit(renamer, Object.fromEntries(moved));
-  const fix = { 'packages/a/package.json': replace('The package', 'The fixed package'), 'packages/a/index.js': replace('two', '2') };
+  const fix = {
+    'packages/a/package.json': replace('The package', 'The fixed package'),
+    'packages/a/index.js': replace('two', '2'),
+  };
   remote.commit(renamer === MINOR ? MAJOR : MINOR, fix);
   await mergeUp(remote).exits(0);
   expect(remote.files(TRUNK)).not.toContain('packages/a/package.json');
-  expect(JSON.parse(remote.read(TRUNK, 'packages/z/package.json'))).toMatchObject({ version: '2.0.0-SNAPSHOT', description: 'The fixed package a' });
+  expect(JSON.parse(remote.read(TRUNK, 'packages/z/package.json'))).toMatchObject({
+    version: '2.0.0-SNAPSHOT',
+    description: 'The fixed package a',
+  });
   expect(remote.read(TRUNK, 'packages/z/index.js')).toBe('one\n2\nthree\nfour\n');
 });
 
-test.for([MINOR, MAJOR])('a module that was removed on %s stays removed, though its version changed', async (remover, { sandbox }) => {
-  const remote = threeLines(sandbox, { project: workspaces });
-  remote.commit(remover, { 'packages/b/package.json': null });
-  remote.commit(MINOR, { 'fix.txt': 'fix\n' });
-  await remote.checkout(MINOR).action('create-version', { build: 'none' }).exits(0);
-  expect(remote.files(TRUNK)).toEqual(['fix.txt', 'package.json', 'packages/a/index.js', 'packages/a/package.json']);
-  expect(remote.version(TRUNK)).toBe('2.0.0-SNAPSHOT');
-});
+test.for([MINOR, MAJOR])(
+  'a module that was removed on %s stays removed, though its version changed',
+  async (remover, { sandbox }) => {
+    const remote = threeLines(sandbox, { project: workspaces });
+    remote.commit(remover, { 'packages/b/package.json': null });
+    remote.commit(MINOR, { 'fix.txt': 'fix\n' });
+    await remote.checkout(MINOR).action('create-version', { build: 'none' }).exits(0);
+    expect(remote.files(TRUNK)).toEqual(['fix.txt', 'package.json', 'packages/a/index.js', 'packages/a/package.json']);
+    expect(remote.version(TRUNK)).toBe('2.0.0-SNAPSHOT');
+  },
+);
 
 test('a line that changed its build system takes fixes and versions from below', async ({ sandbox }) => {
   const remote = threeLines(sandbox);
-  remote.commit(TRUNK, { 'package.json': null, 'package-lock.json': null, 'gradle.properties': 'version=2.0.0-SNAPSHOT\n', 'build.gradle': '' });
+  remote.commit(TRUNK, {
+    'package.json': null,
+    'package-lock.json': null,
+    'gradle.properties': 'version=2.0.0-SNAPSHOT\n',
+    'build.gradle': '',
+  });
   remote.commit(MINOR, { 'index.js': 'fixed\n' });
   const { outputs } = await remote.checkout(MINOR).action('create-version', { build: 'none' }).exits(0);
   expect(outputs['merge-result']).toBe('done');
@@ -73,7 +91,10 @@ test("a clean merge that would spoil the target's version goes to a person", asy
 
 test('several merge bases are each neutralised', async ({ sandbox }) => {
   const remote = createRemote(sandbox, { lines: { [MINOR]: FIGURE_2[MINOR], [TRUNK]: '2.0.0-SNAPSHOT' } });
-  const bump = (from: string, to: string) => ({ 'package.json': replace(from, to), 'package-lock.json': (text: string) => text.replaceAll(from, to) });
+  const bump = (from: string, to: string) => ({
+    'package.json': replace(from, to),
+    'package-lock.json': (text: string) => text.replaceAll(from, to),
+  });
   const one = remote.commit('one', { ...bump('1.0.1-SNAPSHOT', '1.0.2-SNAPSHOT'), 'one.txt': '1\n' }, { from: MINOR });
   const two = remote.commit('two', { 'two.txt': '2\n', 'package.json': replace('A widget', 'Two') }, { from: MINOR });
   const both = { 'one.txt': '1\n', 'two.txt': '2\n' };
@@ -85,7 +106,10 @@ test('several merge bases are each neutralised', async ({ sandbox }) => {
   expect(remote.git('merge-base', '--all', MINOR, TRUNK).split('\n')).toHaveLength(2);
 
   await mergeUp(remote).exits(0);
-  expect(JSON.parse(remote.read(TRUNK, 'package.json'))).toMatchObject({ version: '2.0.0-SNAPSHOT', description: 'Fixed' });
+  expect(JSON.parse(remote.read(TRUNK, 'package.json'))).toMatchObject({
+    version: '2.0.0-SNAPSHOT',
+    description: 'Fixed',
+  });
   expect(remote.changed(TRUNK)).toEqual(['package.json']);
 });
 
@@ -118,10 +142,15 @@ test('a path that is not UTF-8 survives beside a version file, and under a rule'
   const name = '"caf\\351.txt"';
   for (const line of [MINOR, MAJOR]) {
     const commit = `commit refs/heads/${line}\ncommitter A <a@example.test> 0 +0000\ndata 0\nfrom ${remote.sha(line)}\n`;
-    sandbox.gitBytes(remote.dir, ['fast-import', '--quiet'], { input: `${commit}M 100644 inline ${name}\ndata ${line.length + 1}\n${line}\n\n` });
+    sandbox.gitBytes(remote.dir, ['fast-import', '--quiet'], {
+      input: `${commit}M 100644 inline ${name}\ndata ${line.length + 1}\n${line}\n\n`,
+    });
   }
   await mergeUp(remote).exits(0);
-  const rows = remote.git('ls-tree', TRUNK).split('\n').filter((row) => row.includes('caf'));
+  const rows = remote
+    .git('ls-tree', TRUNK)
+    .split('\n')
+    .filter((row) => row.includes('caf'));
   expect(rows.map((row) => row.split('\t')[1])).toEqual([name]);
   expect(remote.git('cat-file', 'blob', rows[0].split(/\s/)[2])).toBe(`${MAJOR}\n${MINOR}`);
 });

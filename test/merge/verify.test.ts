@@ -21,7 +21,9 @@ test('verify builds each merged tree that changed, and no other', async ({ sandb
   expect(remote.isAncestor(MINOR, TRUNK)).toBe(true);
 });
 
-test('a merge that does not build stops the chain like a conflict, and its pull request can be repaired', async ({ sandbox }) => {
+test('a merge that does not build stops the chain like a conflict, and its pull request can be repaired', async ({
+  sandbox,
+}) => {
   const remote = threeLines(sandbox, { config, files });
   const github = await startGitHub(remote, { allowAutoMerge: true });
   const env = { BUILDS: join(sandbox.dir, 'builds') };
@@ -29,7 +31,10 @@ test('a merge that does not build stops the chain like a conflict, and its pull 
   const trunk = remote.commit(TRUNK, { 'api-removed': 'yes\n' });
   const run = (inputs = {}) => remote.checkout(MINOR).action('merge-up', { verify: true, ...inputs }, { env });
 
-  expect((await run({ 'on-conflict': 'fail' }).exits(3)).outputs).toMatchObject({ result: 'conflict', merged: JSON.stringify([MAJOR]) });
+  expect((await run({ 'on-conflict': 'fail' }).exits(3)).outputs).toMatchObject({
+    result: 'conflict',
+    merged: JSON.stringify([MAJOR]),
+  });
   expect((await run().exits(0)).outputs.result).toBe('pull-request');
   expect(remote.sha(TRUNK)).toBe(trunk);
   const [pull] = github.pulls();
