@@ -14,5 +14,24 @@ export interface System {
 
 export const SYSTEMS: System[] = [
   { manifests: /^package\.json$/, example: '"version": "1.0.0-SNAPSHOT"', load: () => import('./npm/npm.ts') },
+  { manifests: /^pom\.xml$/, example: '<version>1.0.0-SNAPSHOT</version>', load: () => import('./maven/maven.ts') },
+  {
+    manifests: /^(gradle\.properties|(build|settings)\.gradle(\.kts)?)$/,
+    example: 'version=1.0.0-SNAPSHOT to gradle.properties',
+    load: () => import('./gradle/gradle.ts'),
+  },
+  {
+    manifests: /^Directory\.Build\.props$|\.(csproj|fsproj|vbproj|slnx?)$/i,
+    example: '<Version>1.0.0-SNAPSHOT</Version> to a PropertyGroup',
+    load: () => import('./msbuild/msbuild.ts'),
+  },
+  { manifests: /^Cargo\.toml$/, example: 'version = "1.0.0-SNAPSHOT"', load: () => import('./cargo/cargo.ts') },
+  {
+    manifests: /^pyproject\.toml$/,
+    example: 'version = "1.0.0.dev0" to [project]',
+    load: () => import('./python/python.ts'),
+  },
+  { manifests: /^Chart\.yaml$/, example: 'version: 1.0.0-SNAPSHOT', load: () => import('./helm.ts') },
+  { manifests: /^go\.mod$/, versionless: true, load: () => import('./go.ts') },
   { manifests: /^VERSION$/, load: async () => plain },
 ];

@@ -3,6 +3,7 @@ import { limitItems, limitNesting, parseWith } from './guards.ts';
 import type { Leaf } from './leaves.ts';
 import type { Source } from './source.ts';
 
+/** An empty table shows as one value with an empty key, and an empty array as the value `[]`. */
 export function tomlLeaves(source: Source): Leaf[] {
   limitItems(source, /[\n,.[{]/g);
   const program = parseWith(source, 'TOML', () => parseTOML(source.text, { tomlVersion: '1.1' }));
@@ -12,12 +13,15 @@ export function tomlLeaves(source: Source): Leaf[] {
     limitNesting(source, start, keys.length);
     switch (node.type) {
       case 'TOMLTable':
+        if (node.body.length === 0)
+          return [{ ...source.span(start, end, ''), keys: [...node.resolvedKey.map(String), ''] }];
         return node.body.flatMap((pair) => walk(pair, node.resolvedKey.map(String)));
       case 'TOMLInlineTable':
         return node.body.flatMap((pair) => walk(pair, keys));
       case 'TOMLKeyValue':
         return walk(node.value, [...keys, ...node.key.keys.map((key) => ('name' in key ? key.name : key.value))]);
       case 'TOMLArray':
+        if (node.elements.length === 0) return [{ ...source.span(start, end, '[]'), keys }];
         return node.elements.flatMap((element, index) => walk(element, [...keys, String(index)]));
       default: {
         if (node.kind !== 'string') return [{ ...source.span(start, end), keys }];

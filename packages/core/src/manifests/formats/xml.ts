@@ -4,6 +4,7 @@ import type { Source, Span } from './source.ts';
 
 export interface Element {
   name: string;
+  line: number;
   attributes: Record<string, string | undefined>;
   children: Element[];
   /** Its text, without the comments, CDATA marks and white space around it. */
@@ -20,7 +21,7 @@ export function xmlRoot(source: Source): Element {
     limitNesting(source, node.start, depth);
     const children = node.children.flatMap((child) => (child instanceof XmlElement ? convert(child, depth + 1) : []));
     const value = children.length > 0 ? source.span(node.start, node.start) : textOf(source, node);
-    return { name: node.name, attributes: node.attributes, children, value };
+    return { name: node.name, line: source.place(node.start).line, attributes: node.attributes, children, value };
   }
   return root ? convert(root, 1) : malformed(source, 0, 'XML', 'it has no root element');
 }
