@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { createRemote, expect, FIGURE_3, plainProject, startGitHub, test } from '../support/fixture.ts';
 
 const LINES = Object.keys(FIGURE_3);

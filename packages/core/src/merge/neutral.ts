@@ -5,6 +5,7 @@ import { orRefusal, Refusal } from '../model/refusal.ts';
 import type { Version } from '../model/version.ts';
 import type { Repository } from '../repository/repository.ts';
 import { type Revision, readRevision, stampTree } from '../repository/revision.ts';
+import { standInsFor } from './bases.ts';
 
 export interface Commits {
   lower: string;
@@ -56,10 +57,10 @@ export async function mergeNeutrally(repo: Repository, commits: Commits): Promis
   if (bases.length === 1 && bases[0] === stamped)
     return { tree: targetTree, conflicts: [], combined: [], sides, target, notes };
 
-  // Several bases need their real history, to be merged with each other first.
-  const parents = bases.map((tree, index) =>
-    throwawayCommit(objects, tree, bases.length > 1 ? commits.bases.slice(index, index + 1) : []),
-  );
+  const parents = await standInsFor(objects, commits.bases, async (commit) => {
+    const tree = await treeOf(objects, commit);
+    return bases[commits.bases.indexOf(commit)] ?? (await stampBase(repo, tree, lower, version)) ?? tree;
+  });
   const merged = await mergeTree(
     objects,
     throwawayCommit(objects, targetTree, parents),
