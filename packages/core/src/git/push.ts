@@ -35,7 +35,8 @@ export async function pushAtomically(objects: Objects, updates: RefUpdate[]): Pr
     if (ran.code === 0) return /^[ *+-]\t/m.test(ran.stdout.toString()) || attempt > 1 ? 'pushed' : 'present';
     const rejection = readRejection(ran);
     const failure = remoteFailure(git, args, ran);
-    if (rejection) {
+    // When a connection drops, git sends the push again unasked, and the remote refuses that because the first arrived.
+    if (rejection && rejection.cause !== 'moved') {
       if (rejection.cause !== 'workflows-timeout' || attempt === ATTEMPTS) return rejection;
     } else {
       if (/does not support --atomic/.test(ran.stderr)) {
@@ -52,6 +53,8 @@ export async function pushAtomically(objects: Objects, updates: RefUpdate[]): Pr
           'Run again: it finishes what is missing.',
         );
       }
+      if (state === 'pushed') return state;
+      if (rejection) return rejection;
       if (state !== 'untouched') return state;
       if (attempt === ATTEMPTS || !mayPass(ran)) throw failure;
     }

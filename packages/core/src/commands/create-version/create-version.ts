@@ -1,6 +1,5 @@
 import { describeRecipe, recipeFor } from '../../build/build.ts';
 import type { RefUpdate } from '../../git/push.ts';
-import { refuse } from '../../model/refusal.ts';
 import type { Fact } from '../../model/report.ts';
 import { formatVersion } from '../../model/version.ts';
 import { applyPlan, confirmPlan, describePlan } from '../../repository/plan.ts';
@@ -72,10 +71,6 @@ async function makeVersion(repo: Repository, remote: Remote, source: Source, req
   await trialBuild(repo, remote, { revision: source.revision, recipe, target, plan });
 
   // 3. Push, all or nothing.
-  if (!(await applyPlan(repo, plan.updates)))
-    refuse(
-      `${source.line.branch} moved: another run created ${target.tag} at the same time.`,
-      'That run goes on with it.',
-    );
+  await applyPlan(repo, plan.updates);
   return { ...made, result: 'done', facts: steps(true) };
 }

@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { writeTag } from '../../git/commits.ts';
 import type { Source as Tagged } from '../../git/fresh-checkout.ts';
 import type { RefUpdate } from '../../git/push.ts';
@@ -21,7 +22,9 @@ export async function planVersion(
 ): Promise<VersionPlan> {
   const { revision } = source;
   const commit = await commitVersion(repo, revision, { parent: source.commit, version, scmTag: tag });
-  const object = await writeTag(repo.objects, tag, commit, `Version ${formatVersion(version)}`, repo.signing);
+  // Two runs in one second make the same commits. Their tags differ, so each can tell whose push has arrived.
+  const message = `Version ${formatVersion(version)}\n\nReleng-Run: ${randomBytes(6).toString('hex')}`;
+  const object = await writeTag(repo.objects, tag, commit, message, repo.signing);
   // Made from the snapshot's own files, which restores Maven's scm/tag.
   const tip = await commitVersion(repo, revision, { parent: commit, version: next });
   const isNew = cuts.length > 0;
