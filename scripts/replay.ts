@@ -13,7 +13,9 @@ import type { Host } from '../packages/core/src/system/host.ts';
 import { removeTemporaryFolders } from '../packages/core/src/system/temporary.ts';
 
 /** "Merge branch '4.1.x'", "Merge #123 into 3.6.0" and releng's own "Merge releng/1.0 into releng/1". */
-const FORWARD = String.raw`^Merge (?:(?:remote-tracking )?branch '(?:\w+/)?\d+\.[\dx][\dx.]*'|(?!branch|pull|remote).* into \S*\d)`;
+const FORWARD = String.raw`^Merge(?:-ignore)? (?:(?:remote-tracking )?branch '(?:\w+/)?\d+\.[\dx][\dx.]*'|(?!branch|pull|remote).* into \S*\d)`;
+/** "Merge branch '4.1.x' of URL" and "Merge remote-tracking branch 'origin/4.1.x' into 4.1.x" are pulls. */
+const WITHIN_A_LINE = /' of \S+[:/]|'\w+\/(\S+)' into \1$/;
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
@@ -45,10 +47,7 @@ async function forwardMerges({ host, folder }: Repository): Promise<Forward[]> {
   return log.split('\n').flatMap((row) => {
     const [sha = '', tree = '', target = '', lower = '', ...words] = row.split(' ');
     const subject = words.join(' ');
-    // "Merge branch '4.1.x' of URL" is a pull, within one line.
-    return new RegExp(values.subject).test(subject) && !/' of \S+[:/]/.test(subject)
-      ? { sha, tree, target, lower }
-      : [];
+    return new RegExp(values.subject).test(subject) && !WITHIN_A_LINE.test(subject) ? { sha, tree, target, lower } : [];
   });
 }
 
@@ -58,7 +57,7 @@ async function replay(repo: Repository): Promise<void> {
   const rules = values.rules ? await configFile(resolve(values.rules), values.rules) : undefined;
   const ways = { releng: under({}), ...(rules ? { 'releng, with rules': under(rules) } : {}) };
   const counts = new Map<string, Record<Verdict, number>>();
-  let regressions = 0;
+  let [regressions, unreadable] = [0, 0];
 
   for (const { sha, tree, target, lower } of await forwardMerges(repo)) {
     const bases = await mergeBases(objects, target, [lower]);
@@ -74,6 +73,7 @@ async function replay(repo: Repository): Promise<void> {
     for (const [way, variant] of Object.entries(ways)) {
       const merge = await mergeCommits(variant, { target, lower, bases });
       const verdict = judge(way, merge);
+      if (way === 'releng' && merge.decisions.some((note) => note.startsWith('Merged plainly'))) unreadable++;
       const worse = plain === 'same' && verdict !== 'same';
       if (worse) regressions++;
       if (verdict !== 'different' && !worse) continue;
@@ -86,6 +86,7 @@ async function replay(repo: Repository): Promise<void> {
     }
   }
   console.table(Object.fromEntries(counts));
+  console.log(`${unreadable} had a side without a SemVer version, and were merged plainly.`);
   console.log(`${regressions} that plain git does as the maintainers did came out otherwise.`);
   process.exitCode = regressions > 0 ? 1 : 0;
 }

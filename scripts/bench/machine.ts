@@ -1,0 +1,64 @@
+import { execFileSync, spawnSync } from 'node:child_process';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+export const ROOT = mkdtempSync(join(tmpdir(), 'releng-bench-'));
+process.on('exit', () => rmSync(ROOT, { recursive: true, force: true }));
+
+export const DIST = join(import.meta.dirname, '../../dist');
+export const releng = (...args: string[]) => [process.execPath, join(DIST, 'cli.js'), ...args];
+
+const gitConfig = join(ROOT, 'gitconfig');
+writeFileSync(
+  gitConfig,
+  '[user]\nname = Bench\nemail = bench@example.invalid\n[gc]\nauto = 0\n[receive]\nautoGc = false\n',
+);
+const inherited = Object.entries(process.env).filter(
+  ([name]) => !/^(GIT_(?!SSL)|GITHUB_|GH_|RELENG_|npm_(?!config_registry))/.test(name),
+);
+export const ENV = { ...Object.fromEntries(inherited), GIT_CONFIG_GLOBAL: gitConfig, GIT_CONFIG_NOSYSTEM: '1' };
+
+export const newFolder = () => mkdtempSync(join(ROOT, 'f-'));
+
+export function sh(cwd: string, [program = '', ...args]: string[]): string {
+  return execFileSync(program, args, { cwd, env: ENV, encoding: 'utf8', stdio: 'pipe', maxBuffer: 2 ** 30 }).trim();
+}
+
+export const git = (cwd: string, ...args: string[]) => sh(cwd, ['git', ...args]);
+
+export interface Sample {
+  seconds: number;
+  /** Of the largest single process, the program's own or any that it started. */
+  megabytes: number;
+}
+
+/** Runs the commands one after another, as whole processes, under GNU time. */
+export function measure(cwd: string, commands: string[][], env: NodeJS.ProcessEnv = {}): Sample {
+  const report = join(ROOT, 'time');
+  const sample = { seconds: 0, megabytes: 0 };
+  for (const command of commands) {
+    const start = performance.now();
+    const ran = spawnSync('time', ['-f', '%M', '-o', report, ...command], {
+      cwd,
+      env: { ...ENV, ...env },
+      maxBuffer: 2 ** 30,
+    });
+    sample.seconds += (performance.now() - start) / 1000;
+    if (ran.status !== 0)
+      throw new Error(`${command.join(' ')} failed: ${ran.error ?? ''}\n${ran.stdout}${ran.stderr}`);
+    sample.megabytes = Math.max(sample.megabytes, Number(readFileSync(report, 'utf8')) / 1024);
+  }
+  return sample;
+}
+
+export function summarise(samples: Sample[]): Sample {
+  const sorted = samples.map(({ seconds }) => seconds).sort((a, b) => a - b);
+  return {
+    seconds: sorted[Math.floor(sorted.length / 2)] ?? 0,
+    megabytes: Math.max(...samples.map(({ megabytes }) => megabytes)),
+  };
+}
+
+export const show = ({ seconds, megabytes }: Sample) =>
+  `${seconds.toFixed(seconds < 1 ? 3 : 2)} s, ${Math.round(megabytes)} MB`;
