@@ -1,5 +1,5 @@
 import { type BaseIssue, safeParse } from 'valibot';
-import { type Document, isMap, isNode, isScalar, Lexer, LineCounter, Parser, parseDocument } from 'yaml';
+import { type Document, isMap, isNode, isScalar, isSeq, Lexer, LineCounter, Parser, parseDocument, visit } from 'yaml';
 import { LIMITS } from '../model/limits.ts';
 import { nearest } from '../model/nearest.ts';
 import { type Finding, Refusal, refuseAll } from '../model/refusal.ts';
@@ -7,11 +7,18 @@ import { type Config, configSchema, knownKeys } from './schema.ts';
 
 const QUOTE = "Correct the YAML. Quote a value that starts with { or *, as in '{major}.{minor}.x' and '**/pom.xml'.";
 
-export function parseConfig(path: string, text: string): Config {
+type Placed = Finding & { offset?: number };
+
+const GROUPS = ['', 'branches', 'merge'];
+
+export function parseConfig(path: string, saved: string): Config {
+  const text = saved.replace(/\r\n?/g, '\n');
   refuseDeepNesting(path, text);
   const lineCounter = new LineCounter();
   const document = parseDocument(text, { lineCounter, prettyErrors: false });
   const lineAt = (offset = 0) => Math.max(1, lineCounter.linePos(offset).line);
+  const located = ({ offset, ...finding }: Placed) => ({ path, line: lineAt(offset), ...finding });
+  refuseAll(pastedCharacters(document).map(located));
   refuseAll(
     document.errors
       .slice(0, 1)
@@ -19,11 +26,15 @@ export function parseConfig(path: string, text: string): Config {
   );
 
   const result = safeParse(configSchema, withoutBlanks(toData(path, document)) ?? {}, { abortPipeEarly: true });
-  if (result.success) return result.output;
-  const issues = result.issues.filter((issue) => issue.expected !== 'never');
-  const wrong = issues.map((issue) => ({ path, line: lineAt(offsetOf(document, keysOf(issue))), ...describe(issue) }));
-  const unknown = unknownKeys(document).map(({ offset, ...finding }) => ({ path, line: lineAt(offset), ...finding }));
-  throw new Refusal([...unknown, ...wrong].sort((a, b) => a.line - b.line));
+  const misshapen = unknownKeys(document).map(located);
+  if (result.success && misshapen.length === 0) return result.output;
+  const issues = (result.issues ?? []).filter((issue) => issue.expected !== 'never');
+  const wrong = issues.map((issue) => ({
+    path,
+    line: lineAt(offsetOf(document, keysOf(issue))),
+    ...describe(document, issue),
+  }));
+  throw new Refusal([...misshapen, ...wrong].sort((a, b) => a.line - b.line));
 }
 
 function refuseDeepNesting(path: string, text: string): void {
@@ -34,6 +45,25 @@ function refuseDeepNesting(path: string, text: string): void {
       throw new Refusal({ path, message: `The file is nested deeper than the limit of ${LIMITS.nesting} levels.` });
     }
   }
+}
+
+/** Web pages and word processors put in characters that look like YAML's own, and that it reads as text. */
+function pastedCharacters(document: Document): Placed[] {
+  const found: Placed[] = [];
+  visit(document, {
+    Scalar(_, { type, source = '', range }) {
+      const cause = /^[‘’“”„]/.test(source)
+        ? 'a typographic quote'
+        : /^\u00a0|^[\w-]+:\u00a0|\u00a0$/.test(source) && 'a no-break space';
+      if (type === 'PLAIN' && cause)
+        found.push({
+          offset: range?.[0],
+          message: `This line has ${cause}.`,
+          remedy: 'Type a plain one in its place.',
+        });
+    },
+  });
+  return found;
 }
 
 function toData(path: string, document: Document): unknown {
@@ -59,29 +89,35 @@ function offsetOf(document: Document, keys: unknown[]): number | undefined {
   return isNode(node) ? node.range?.[0] : undefined;
 }
 
-function describe(issue: BaseIssue<unknown>): Finding {
+function describe(document: Document, issue: BaseIssue<unknown>): Finding {
   const name =
     keysOf(issue)
       .filter((key) => typeof key === 'string')
       .join('.') || 'The config';
   const { input } = issue;
-  const found =
-    typeof input !== 'object' || !input ? JSON.stringify(input) : Array.isArray(input) ? 'a list' : 'a group of keys';
+  const node = document.getIn(keysOf(issue), true);
+  // YAML reads 1.10 as the number 1.1.
+  const written = typeof input === 'number' && isScalar(node) ? node.source : JSON.stringify(input);
+  const found = typeof input !== 'object' || !input ? written : Array.isArray(input) ? 'a list' : 'a group of keys';
   const remedy = typeof input !== 'string' && issue.message === 'text' ? 'Put the value in quotes.' : undefined;
   return { message: `${name} is ${found}, but must be ${issue.message}.`, remedy };
 }
 
-/** The schema stops at a group's first unknown key, and a refusal lists them all. */
-function unknownKeys(document: Document): (Finding & { offset?: number })[] {
-  return ['', 'branches', 'merge'].flatMap((parent) => {
+/** The schema stops at a group's first unknown key, and takes a list for a group. A refusal lists them all. */
+function unknownKeys(document: Document): Placed[] {
+  return GROUPS.flatMap((parent) => {
     const group = parent ? document.get(parent, true) : document.contents;
     const known = knownKeys(parent);
+    if (isSeq(group))
+      return { offset: group.range?.[0], message: `${parent || 'The config'} is a list, but must be a group of keys.` };
     if (!isMap(group)) return [];
     return group.items.flatMap(({ key }) => {
       const name = String(isScalar(key) ? key.value : key);
       if (known.includes(name)) return [];
       const message = `${parent ? `${parent}.` : ''}${name} is not a known key.`;
-      return { offset: isNode(key) ? key.range?.[0] : 0, message, remedy: `Did you mean ${nearest(name, known)}?` };
+      const home = GROUPS.find((other) => knownKeys(other).includes(name));
+      const meant = home === undefined ? nearest(name, known) : home ? `${home}.${name}` : `${name}, not indented`;
+      return { offset: isNode(key) ? key.range?.[0] : 0, message, remedy: `Did you mean ${meant}?` };
     });
   });
 }

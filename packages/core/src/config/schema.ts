@@ -22,6 +22,8 @@ function template(...placeholders: string[]) {
     ),
     v.check((value) => !/\}\d*\{/.test(value), 'a name with a separator between its numbers'),
     v.check((value) => isRefName(fill(value, { major: 1, minor: 2, version: '1.2.3' })), 'a name that git allows'),
+    // Implied by the checks above, which a JSON Schema cannot express.
+    v.regex(new RegExp(placeholders.map((name) => `(?=.*\\{${name}\\})`).join(''))),
   );
 }
 
