@@ -10,6 +10,14 @@ export interface Invocation {
   verbose: boolean;
 }
 
+const EPILOGUE = `
+Examples:
+  releng init                    write the config and the workflows
+  releng status                  see every line
+  releng create-version --help   see a command's flags and examples
+
+Exit codes: 0 done, 1 refused or failed, 2 bad usage, 3 a conflict that no pull request carries.`;
+
 /** Throws commander's own error after it has printed help or a complaint. */
 export function parseArguments(args: string[], version: () => string): Invocation | undefined {
   let invocation: Invocation | undefined;
@@ -18,10 +26,7 @@ export function parseArguments(args: string[], version: () => string): Invocatio
     .exitOverride()
     .showHelpAfterError('Add --help to see the usage.')
     .enablePositionalOptions()
-    .addHelpText(
-      'after',
-      '\nExit codes: 0 done, 1 refused or failed, 2 bad usage, 3 a conflict that no pull request carries.',
-    );
+    .addHelpText('after', EPILOGUE);
   if (['-V', '--version'].includes(args[0] ?? '')) program.version(version());
   else program.option('-V, --version', "Print releng's own version.");
 
@@ -48,10 +53,17 @@ export function parseArguments(args: string[], version: () => string): Invocatio
 function addFlag(
   sub: Program,
   name: string,
-  { kind, about, fallback, placeholder }: Input,
+  { kind, about, fallback, placeholder, variables }: Input,
   given: Map<string, string>,
 ): void {
-  if (kind === 'secret') return;
+  if (kind === 'secret') {
+    // Left unknown, the flag would be repeated in the complaint, value and all.
+    sub.addOption(new Option(`--${name} [secret]`).hideHelp());
+    sub.on(`option:${name}`, () =>
+      sub.error(`error: a secret is never a flag, which other programs can read. Set ${variables?.[0]}.`),
+    );
+    return;
+  }
   if (kind === 'flag') {
     // `--flag=false` serves scripts that pass a variable; help shows only the form that changes the default.
     sub.addOption(new Option(`--${name} [true|false]`, about).hideHelp(fallback === true));
