@@ -1,4 +1,5 @@
 import { type Project, readProject, unreleasedDependencies } from '../../manifests/index.ts';
+import { throwawaysInto } from '../../merge/chain/throwaway.ts';
 import { misfit, nearestFit } from '../../model/lines.ts';
 import { namedLikeALine, parseLine, resemblesLine } from '../../model/naming.ts';
 import { type Finding, orRefusal, Refusal } from '../../model/refusal.ts';
@@ -71,6 +72,8 @@ async function branchWarnings(repo: Repository, remote: Remote, base: LiveLine |
   } else if (!findLine(remote, branch) && (resemblesLine(naming, branch) || parseLine(naming, branch))) {
     warnings.push(namedLikeALine(branch));
   }
+  // The head of a merge up is a lower line, which is always behind and must never take its target in.
+  if (base && throwawaysInto([branch], base).length > 0) return warnings;
   const behind = base && (await orRefusal(commitsBehind(repo, remote, base)));
   if (base && typeof behind === 'number' && behind > 0) {
     warnings.push({

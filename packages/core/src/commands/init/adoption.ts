@@ -61,13 +61,14 @@ export function planAdoption(found: Found, flags: Flags): Adoption {
   const enter = (branch: string) => [git('switch', branch), git('pull', '--ff-only', flags.remote, branch)];
 
   const lower = lines.filter((work) => work !== top);
-  if (found.fallback && found.fallback !== 'unreachable' && (latest || lower.length > 0))
-    plan.commands.push(git('push', '--tags', flags.remote, ...lines.map(({ line }) => line.branch)));
-  if (found.checkout.branch !== trunk) plan.commands.push(...enter(trunk));
   if (isDue(top)) {
+    const unpushed = found.fallback === 'absent' || found.fallback === 'empty';
+    if (unpushed && (latest || lower.length > 0))
+      plan.commands.push(git('push', '--tags', flags.remote, ...lines.map(({ line }) => line.branch)));
+    if (found.checkout.branch !== trunk) plan.commands.push(...enter(trunk));
     plan.commands.push(git('add', ...files, `${github}/rulesets`));
     commit(top);
-  } else plan.commands.length = 0;
+  }
 
   // What is released already needs the lines that its next minor and patch versions come from.
   const { major } = top.snapshot;

@@ -57,5 +57,5 @@ export function detectTrunk(
 
 /** A project at 2.8.0-dev has its own word for a snapshot; one at 2.8.0-beta.1 is at a pre-release. */
 export function detectSnapshot(version: Version | undefined): string | undefined {
-  return /^(snapshot|dev|develop|development)$/i.exec(version?.pre ?? '')?.[0];
+  return /^(snapshot|dev|DEV|develop|development)$/.exec(version?.pre ?? '')?.[0];
 }

@@ -1,5 +1,3 @@
-import { lstatSync, mkdirSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
 import { CONFIG_PATH } from '../../config/load.ts';
 import { count } from '../../model/text.ts';
 import type { Host } from '../../system/host.ts';
@@ -13,27 +11,18 @@ import { parseOptions } from './options.ts';
 import { withKnownRefs } from './refs.ts';
 import { rulesetFiles } from './rulesets.ts';
 import { workflowFiles } from './workflows.ts';
+import { writeNewFiles } from './write.ts';
 
 export async function run(host: Host, inputs: InputsOf<typeof declaration>): Promise<OutcomeOf<typeof declaration>> {
   const options = parseOptions(inputs);
   const found = await withKnownRefs(host, inputs, (repo, known) => lookAround(repo, known, inputs.config));
-  const { root } = found.checkout;
 
-  const wanted = Object.entries({
+  const wanted = {
     ...(found.configured ? {} : { [CONFIG_PATH]: configText(found, options) }),
     ...workflowFiles(found, options),
     ...rulesetFiles(found, options),
-  });
-  // A dangling symlink is somebody's file too.
-  const taken = (path: string) => lstatSync(join(root, path), { throwIfNoEntry: false }) !== undefined;
-  const kept = wanted.map(([path]) => path).filter(taken);
-  const fresh = wanted.filter(([path]) => !kept.includes(path));
-  for (const [path, text] of inputs.dryRun ? [] : fresh) {
-    mkdirSync(dirname(join(root, path)), { recursive: true });
-    writeFileSync(join(root, path), text, { flag: 'wx' });
-  }
-
-  const files = fresh.map(([path]) => path);
+  };
+  const { files, kept } = writeNewFiles(found.checkout.root, wanted, inputs.dryRun);
   const adoption = planAdoption(found, inputs);
   for (const warning of adoption.warnings) host.log.warn(warning);
   const row = (state: string) => (path: string) => [{ text: path }, { text: state }];
@@ -42,7 +31,7 @@ export async function run(host: Host, inputs: InputsOf<typeof declaration>): Pro
     report: {
       title: `${inputs.dryRun ? 'Would write' : 'Wrote'} ${count(files.length, 'file')}`,
       facts: describeFound(found).map((text) => ({ text })),
-      table: { head: ['File', ''], rows: [...files.map(row('new')), ...kept.map(row('kept as it was'))] },
+      table: { head: ['File', 'State'], rows: [...files.map(row('new')), ...kept.map(row('kept as it was'))] },
       next: nextSteps(found, options, files, adoption),
       commands: adoption.commands,
     },
