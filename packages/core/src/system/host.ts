@@ -26,5 +26,6 @@ export interface Log {
 /** How long the remote or the API may stay silent. */
 export function timeoutSeconds(env: NodeJS.ProcessEnv): number {
   const seconds = Number(env.RELENG_TIMEOUT);
-  return seconds > 0 ? seconds : 180;
+  // A timer of more than 24 days fires at once.
+  return seconds > 0 ? Math.min(seconds, 2_000_000) : 180;
 }
