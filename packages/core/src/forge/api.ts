@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Octokit } from '@octokit/core';
 import { type PaginateInterface, paginateRest } from '@octokit/plugin-paginate-rest';
+import { Refusal, refuse } from '../model/refusal.ts';
 import { isCancelled } from '../system/children.ts';
 import { type Host, timeoutSeconds } from '../system/host.ts';
 import { ApiError, asApiError } from './api-error.ts';
@@ -36,8 +37,14 @@ export function openApi(host: Host, hosted: Hosted, token: string): Api {
       if (isCancelled()) await new Promise(() => {});
       host.log.debug(route);
       try {
-        return await request(options);
+        const response = await request(options);
+        if (typeof response.data !== 'string' || !response.data) return response;
+        refuse(
+          `The answer to ${route} is not JSON, so it is not from GitHub's API.`,
+          'Check GITHUB_API_URL and the proxy.',
+        );
       } catch (thrown) {
+        if (thrown instanceof Refusal) throw thrown;
         const error = asApiError(route, thrown, host);
         // A rate limit refuses a request unseen. After any other error a write may have been applied.
         const repeatable = options.method !== 'POST' && error.unclear && !error.timedOut;
