@@ -82,8 +82,12 @@ function rewrite(settings: Setting[], rule: string, url: string): string | undef
 
 /** A password in the URL moves to a header too, because git hands the URL to its helpers as an argument. */
 function credentialFor(url: URL, token: string | undefined): string | undefined {
-  const password = percentDecode(url.password);
-  const stored = password ? basicCredential(percentDecode(url.username), password) : undefined;
+  // GitHub also takes a token in the user's place.
+  const login = /^(gh[a-z]|github_pat)_/.test(url.username)
+    ? ['x-access-token', url.username]
+    : [url.username, url.password];
+  const [user = '', password = ''] = login.map((part) => percentDecode(part));
+  const stored = password ? basicCredential(user, password) : undefined;
   for (const secret of stored ? [stored, password] : []) hideSecret(secret);
   return token ? basicCredential('x-access-token', token) : stored;
 }
