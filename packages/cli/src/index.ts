@@ -25,6 +25,9 @@ async function invoke({ command, given, json, yes, verbose }: Invocation): Promi
       if (env[variable]?.trim() === secret) delete env[variable];
     }
   }
+  // A command that has no such input must not hand them to a build either.
+  delete env.RELENG_SIGNING_KEY;
+  delete env.RELENG_TOKEN;
   const interactive = Boolean(process.stdin.isTTY && process.stderr.isTTY);
   const host: Host = {
     env,
