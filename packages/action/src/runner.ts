@@ -23,10 +23,13 @@ export function issue(command: string, data = '', properties: Record<string, str
   writeLine(`::${command}${pairs.length > 0 ? ` ${pairs.join(',')}` : ''}::${escapeData(redact(data))}`);
 }
 
+/** One for the whole run, as the runner adds a mask for each. No other program sees this output. */
+const PAUSE = randomUUID();
+
 /** Prints text that the runner must not obey. It reads `##[` anywhere in a line, so indenting would not do. */
 export function print(text: string): void {
-  const token = /::|##\[/.test(text) ? randomUUID() : undefined;
-  writeLine(token ? `::stop-commands::${token}\n${redact(text)}\n::${token}::` : redact(text));
+  const clean = redact(text);
+  writeLine(/^(?:[^\S\r\n]|\u0085)*::|##\[/m.test(clean) ? `::stop-commands::${PAUSE}\n${clean}\n::${PAUSE}::` : clean);
 }
 
 export function setOutput(name: string, value: string): void {

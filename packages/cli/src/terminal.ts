@@ -14,7 +14,7 @@ export function paint(stream: NodeJS.WriteStream, style: keyof typeof STYLES, te
 export function write(stream: NodeJS.WriteStream, text: string): void {
   const clean = redact(text);
   stream.write(
-    `${process.env.GITHUB_ACTIONS === 'true' ? clean.replace(/^(\s*:):/gm, '$1 :').replaceAll('##[', '## [') : clean}\n`,
+    `${process.env.GITHUB_ACTIONS === 'true' ? clean.replace(/^((?:[^\S\r\n]|\u0085)*:):/gm, '$1 :').replaceAll('##[', '## [') : clean}\n`,
   );
 }
 
