@@ -7,7 +7,7 @@ import { type Git, gitSaid, tryGit } from './git.ts';
 export const ATTEMPTS = 3;
 
 const PASSING =
-  /error: (5\d\d|429)|HTTP (5\d\d|429)|early EOF|reset by peer|Empty reply|unexpected disconnect|hung up|transfer closed|Recv failure|Internal Server Error/i;
+  /error: (5\d\d|429)|HTTP (5\d\d|429)|early EOF|reset by peer|Empty reply|unexpected disconnect|hung up|transfer closed|Recv failure|Internal Server Error|Could not resolve host|Failed to connect|RPC failed; curl|gnutls_handshake|SSL_ERROR_SYSCALL|Connection (closed|timed out)/i;
 const DENIED =
   /Authentication failed|could not read (Username|Password)|error: 40[13]|HTTP 40[13]|Permission (to .* )?denied|not granted|[Rr]epository .*not found/;
 
@@ -51,7 +51,9 @@ export function remoteFailure(git: Git, args: string[], ran: Ran): Refusal {
   return new Refusal({
     message: `git ${args[0]} failed:\n${gitSaid(ran)}`,
     remedy: isDenied(ran)
-      ? `Check that the token has not expired and has \`contents: ${permission}\` on this repository.`
+      ? ran.stderr.includes('publickey')
+        ? `Check that the SSH key may ${permission} this repository.`
+        : `Check that the token has not expired and has \`contents: ${permission}\` on this repository.`
       : 'Check the remote and the network, then run again.',
   });
 }
