@@ -63,7 +63,7 @@ export function explainRejection({ cause, refs, said }: Rejection): Finding {
     case 'protected':
       return explain(
         `${names} is protected by a rule of the repository`,
-        'Pass the token of a GitHub App that may bypass the rule as `token`.',
+        `${/verified signatures/.test(said) ? 'Give `signing-key` a key that GitHub knows, or pass' : 'Pass'} the token of a GitHub App that may bypass the rule as \`token\`.`,
       );
     case 'declined':
       return explain(`The remote declined ${names}`, 'Do what the remote asks for, then run again.');
