@@ -13,7 +13,7 @@ const GROUPS = ['', 'branches', 'merge'];
 
 export function parseConfig(path: string, saved: string): Config {
   const text = saved.replace(/\r\n?/g, '\n');
-  refuseDeepNesting(path, text);
+  refuseExcess(path, text);
   const lineCounter = new LineCounter();
   const document = parseDocument(text, { lineCounter, prettyErrors: false });
   const lineAt = (offset = 0) => Math.max(1, lineCounter.linePos(offset).line);
@@ -37,9 +37,15 @@ export function parseConfig(path: string, saved: string): Config {
   throw new Refusal([...misshapen, ...wrong].sort((a, b) => a.line - b.line));
 }
 
-function refuseDeepNesting(path: string, text: string): void {
+/** Before any tree is built: the check for repeated keys takes quadratic time, and each item may become a finding. */
+function refuseExcess(path: string, text: string): void {
   const parser = new Parser();
+  let items = 0;
   for (const token of new Lexer().lex(text)) {
+    if (/^[-?:,]$/.test(token) && ++items > LIMITS.configItems) {
+      const message = `The file has more than the limit of ${LIMITS.configItems} items.`;
+      throw new Refusal({ path, message, remedy: 'Use patterns in place of long lists.' });
+    }
     Array.from(parser.next(token));
     if (parser.stack.length > LIMITS.nesting) {
       throw new Refusal({ path, message: `The file is nested deeper than the limit of ${LIMITS.nesting} levels.` });
