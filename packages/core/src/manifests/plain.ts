@@ -9,10 +9,13 @@ const MARK = 'releng:version';
 const VERSION = /(?<![\d.])\d+\.\d+\.\d+(?:-[\dA-Za-z]+(?:(?:\.|-)[\dA-Za-z]+)*|(?:\.dev|a|b|rc)\d+)?(?!\.?\d)/g;
 
 const readText = reader((source) => {
-  const lines = [...source.text.matchAll(/\S(?:.*\S)?/g)];
-  const spans = (matches: typeof lines) => matches.map(({ index, 0: line }) => source.span(index, index + line.length));
-  const values = spans(lines.filter(([line]) => !line.startsWith('#')).slice(0, 2));
-  return { marked: spans(lines.filter(([line]) => line.includes(MARK))), values };
+  const marked: Span[] = [];
+  const values: Span[] = [];
+  for (const { index, 0: line } of source.text.matchAll(/\S(?:.*\S)?/g)) {
+    if (line.includes(MARK)) marked.push(source.span(index, index + line.length));
+    if (values.length < 2 && !line.startsWith('#')) values.push(source.span(index, index + line.length));
+  }
+  return { marked, values };
 });
 
 /** A version in Python's spelling keeps it. A final version shows no spelling, so there the file's kind decides. */
