@@ -3,6 +3,8 @@ import { formatVersion } from '../../model/version.ts';
 import type { LineState } from './survey.ts';
 
 const [MOST_LINES, MOST_VERSIONS] = [16, 3];
+/** Commits stand a fixed step apart, so longer tags would cover each other. */
+const TAG_ROOM = 7;
 
 const quoted = (text: string) => `"${text.replace(/[^\w./+ -]/g, '_')}"`;
 
@@ -35,7 +37,9 @@ export function drawGraph(all: LineState[]): string {
       draw(child);
       rows.push(`checkout ${quoted(line.branch)}`);
     }
-    for (const { name } of versions.slice(-MOST_VERSIONS)) commit(' ', ` tag: ${quoted(name)}`);
+    const last = versions.slice(-MOST_VERSIONS);
+    for (const { name } of last.some((tag) => tag.name.length > TAG_ROOM) ? last.slice(-1) : last)
+      commit(' ', ` tag: ${quoted(name)}`);
     commit(revision instanceof Refusal ? 'no version' : formatVersion(revision.project.version), ' type: HIGHLIGHT');
   };
   for (const state of states.slice(-1)) draw(state);
@@ -43,6 +47,7 @@ export function drawGraph(all: LineState[]): string {
     '---',
     'config:',
     '  gitGraph:',
+    '    rotateCommitLabel: false',
     `    mainBranchName: ${quoted(trunk)}`,
     '---',
     'gitGraph',

@@ -41,7 +41,7 @@ export async function run(
   return {
     outputs: { lines, problems, warnings },
     report: {
-      title: `${count(lines.length, 'line')}, ${problems.length > 0 ? count(problems.length, 'problem') : 'no problem'}`,
+      title: `${count(lines.length, 'line')}, ${problems.length > 0 ? count(problems.length, 'problem') : 'no problem'}${warnings.length > 0 ? `, ${count(warnings.length, 'warning')}` : ''}`,
       table: { head: ['Line', 'Snapshot', 'Last version', 'To release', 'To merge up'], rows },
       graph: drawGraph(states),
     },
