@@ -1,5 +1,6 @@
 // Replays the forward merges of a local clone, and compares each result with the tree that its maintainers committed.
-// Usage: npm run replay -- CLONE [--rules CONFIG] [--subject REGEXP]
+// Usage: npm run replay -- CLONE [MERGE...] [--rules CONFIG] [--subject REGEXP]
+// With merges named, it replays only those, and shows how each result differs.
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { configFile } from '../packages/core/src/config/load.ts';
@@ -21,9 +22,9 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: { rules: { type: 'string' }, subject: { type: 'string', default: FORWARD } },
 });
-const [clone] = positionals;
+const [clone, ...named] = positionals;
 if (!clone) {
-  console.error('Usage: npm run replay -- CLONE [--rules CONFIG] [--subject REGEXP]');
+  console.error('Usage: npm run replay -- CLONE [MERGE...] [--rules CONFIG] [--subject REGEXP]');
   process.exit(2);
 }
 
@@ -39,7 +40,7 @@ interface Forward {
 async function forwardMerges({ host, folder }: Repository): Promise<Forward[]> {
   const log = await runGit({ host, cwd: folder, env: {} }, [
     'log',
-    '--all',
+    ...(named.length > 0 ? ['--no-walk', ...named] : ['--all']),
     '--min-parents=2',
     '--max-parents=2',
     '--format=%H %T %P %s',
@@ -83,6 +84,7 @@ async function replay(repo: Repository): Promise<void> {
       console.log(
         `${sha.slice(0, 10)} ${way}: ${verdict} (${beside}): ${paths.slice(0, 5).join(' ')}${paths.length > 5 ? ` and ${paths.length - 5} more` : ''}`,
       );
+      if (named.length > 0) console.log(await runGit(objects.scratch.git, ['diff', '-U1', merge.tree, tree]));
     }
   }
   console.table(Object.fromEntries(counts));

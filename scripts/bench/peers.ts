@@ -59,13 +59,12 @@ export function npm(): void {
 }
 
 export function maven(): void {
-  // "No preparation goals": the plugin takes an empty value for its default, and a blank one for none.
   const prepare = [
     'mvn',
     '-B',
     '-q',
     `${RELEASE_PLUGIN}:prepare`,
-    '-DpreparationGoals= ',
+    '-DpreparationGoals=',
     '-DautoVersionSubmodules',
     '-Dtag=v1.0.0',
   ];

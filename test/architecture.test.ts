@@ -1,0 +1,62 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join, posix } from 'node:path';
+import { expect, test } from 'vitest';
+import { ROOT } from './support/index.ts';
+
+/** A folder may import from itself and from those after it. */
+const LAYERS = [
+  'commands',
+  'artifacts',
+  'merge',
+  'build',
+  'repository',
+  'config',
+  'forge',
+  'git',
+  'manifests',
+  'system',
+  'model',
+];
+
+function sources(folder: string) {
+  const files = readdirSync(join(ROOT, folder), { recursive: true }).map((file) => String(file).replaceAll('\\', '/'));
+  return files
+    .filter((file) => file.endsWith('.ts') && !file.endsWith('.test.ts'))
+    .map((file) => {
+      const text = readFileSync(join(ROOT, folder, file), 'utf8');
+      const specifiers = [...text.matchAll(/(?:from |import\()'([^']+)'/g)].map(([, specifier]) => specifier);
+      const imports = specifiers.map((specifier) =>
+        specifier.startsWith('.') ? `./${posix.join(posix.dirname(file), specifier)}` : specifier,
+      );
+      return { file, text, imports };
+    });
+}
+
+const core = sources('packages/core/src');
+const layerOf = (path: string) => LAYERS.indexOf(path.replace('./', '').split('/')[0]);
+const importsOf = (files: typeof core, offends: (from: string, to: string) => boolean) =>
+  files.flatMap(({ file, imports }) => imports.filter((to) => offends(file, to)).map((to) => `${file} imports ${to}`));
+
+test("the core's imports point one way", () => {
+  expect(core.filter(({ file }) => layerOf(file) < 0).map(({ file }) => file)).toEqual(['index.ts']);
+  expect(
+    importsOf(core, (from, to) => to.startsWith('@releng/') || (to.startsWith('./') && layerOf(to) < layerOf(from))),
+  ).toEqual([]);
+});
+
+test('the model and the manifests touch no file, process or network', () => {
+  const pure = core.filter(({ file }) => /^(model|manifests)\//.test(file));
+  expect(pure.length).toBeGreaterThan(0);
+  expect(importsOf(pure, (_, to) => /^(node:(fs|child_process|http|net)|\.\/system\/)/.test(to))).toEqual([]);
+});
+
+test('only git/ starts git', () => {
+  const starters = core.filter(({ text }) => /\b(run|spawn|exec)\w*\(\s*'git',/.test(text)).map(({ file }) => file);
+  expect(starters.sort()).toEqual(['git/cat-file.ts', 'git/git.ts']);
+});
+
+test.for(['action', 'cli'])('the %s adapter knows the core by its index alone', (adapter) => {
+  expect(importsOf(sources(`packages/${adapter}/src`), (_, to) => /^(\.\/\.\.|@releng\/(?!core$))/.test(to))).toEqual(
+    [],
+  );
+});

@@ -1,0 +1,93 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { createRemote, expect, type Sandbox, startGitHub, test } from '../support/fixture.ts';
+
+const LOWEST = 'releng/1.0';
+
+function project(modules: number) {
+  return (version: string) => ({
+    'package.json': JSON.stringify({ name: 'root', version, workspaces: ['packages/*'] }),
+    ...Object.fromEntries(
+      Array.from({ length: modules }, (_, index) => [
+        `packages/${index}/package.json`,
+        JSON.stringify({ name: `m${index}`, version }),
+      ]),
+    ),
+  });
+}
+
+/** Every line has changed the file that the fix changes, so each hop has lines to merge. */
+function withFix(sandbox: Sandbox, lineCount: number, modules = 2) {
+  const minors = Array.from({ length: lineCount - 1 }, (_, minor) => [`releng/1.${minor}`, `1.${minor}.1-SNAPSHOT`]);
+  const files = (version: string) => ({
+    ...project(modules)(version),
+    'code.txt': `top\n\n\n\n${version.slice(0, 3)}\n`,
+  });
+  const remote = createRemote(sandbox, {
+    lines: { ...Object.fromEntries(minors), master: '2.0.0-SNAPSHOT' },
+    project: files,
+  });
+  return { remote, fix: () => remote.commit(LOWEST, { 'code.txt': (text) => text.replace('top', 'fixed') }) };
+}
+
+/** Each call to the remote starts with one advertisement. */
+const callsTo = (github) => github.named('git/advertise').length;
+
+test.for([
+  ['merge-up', 4],
+  ['create-version --build none', 7],
+])('from a full clone, %s calls the remote at most %i times', async ([command, most], { sandbox }) => {
+  const { remote, fix } = withFix(sandbox, 8);
+  const github = await startGitHub(remote);
+  fix();
+  const clone = remote.clone(LOWEST);
+  remote.commit('master', { 'news.txt': 'since the clone\n' });
+  await clone.cli(command).exits(0);
+  expect(remote.read('master', 'code.txt')).toContain('fixed');
+  expect(callsTo(github)).toBeLessThanOrEqual(most);
+  expect(github.requests.filter(({ name }) => !name.startsWith('git/'))).toEqual([]);
+});
+
+test('from a shallow checkout, the calls do not grow with the lines, and nothing needless is fetched', async ({
+  sandbox,
+}) => {
+  const calls = [];
+  for (const lineCount of [3, 9]) {
+    const { remote, fix } = withFix(sandbox, lineCount);
+    const github = await startGitHub(remote);
+    const large = () => Buffer.from(crypto.getRandomValues(new Uint8Array(60_000)));
+    remote.commit('master', { 'old.bin': large(), 'new.bin': large() });
+    remote.commit('master', { 'old.bin': null });
+    remote.commit('feature/large', { 'feature.bin': large() }, { from: 'master' });
+    fix();
+    await remote.checkout(LOWEST).action('create-version', { build: 'none' }).exits(0);
+    expect(remote.read('master', 'code.txt')).toContain('fixed');
+    expect(github.requests.reduce((sum, { sent }) => sum + sent, 0)).toBeLessThan(50_000);
+    calls.push(callsTo(github));
+  }
+  expect(calls[1]).toBeLessThanOrEqual(calls[0]);
+});
+
+test('the guard on a line fetches nothing', async ({ sandbox }) => {
+  const { remote } = withFix(sandbox, 3);
+  const github = await startGitHub(remote);
+  await remote.checkout(LOWEST).action('guard-no-publish-from-feature').exits(0);
+  expect(callsTo(github)).toBe(1);
+});
+
+test('git starts as often for 200 modules as for 2', async ({ sandbox }) => {
+  const starts = [];
+  for (const modules of [2, 200]) {
+    const { remote, fix } = withFix(sandbox, 3, modules);
+    fix();
+    const trace = join(sandbox.folder(), 'trace');
+    await remote
+      .clone(LOWEST)
+      .cli('create-version --build none', { env: { GIT_TRACE2_EVENT: trace } })
+      .exits(0);
+    // What git starts in turn has a slash in its session id.
+    starts.push(readFileSync(trace, 'utf8').match(/"event":"start","sid":"[^"/]+"/g)?.length);
+  }
+  expect(starts[0]).toBeGreaterThan(0);
+  expect(starts[1]).toBe(starts[0]);
+});
