@@ -46,6 +46,7 @@ test.for([
   ['version-files: [../pom.xml]', /must be a path inside the project's folder/],
   ['snapshot: -SNAPSHOT', /must be a word without the hyphen/],
   ['branches:\n\u00a0\u00a0trunk: main', /:2: .*no-break space/],
+  ['build: npm\u00a0test', /:1: .*no-break space/],
   ['tag: \u201cv{version}\u201d', /:1: .*typographic quote/],
   [`tag: ${'['.repeat(120)}`, /nested deeper than the limit/],
 ])('%j is refused with its cause', ([text, cause]) => {
@@ -61,15 +62,18 @@ test('a config reads the same however an editor saved it', async ({ sandbox }) =
     cr: SAVED.replaceAll('\n', '\r'),
     utf16le: utf16(SAVED),
     utf16be: utf16(SAVED).swap16(),
-    latin1: Buffer.from(SAVED, 'latin1'),
+    latin1: Buffer.from(SAVED.replace('número', 'number'), 'latin1'),
     spaced: `---\n\n${SAVED.replaceAll('\n', '  \n')}merge:\n  # union: [a]\nbuild:`,
   };
-  const clone = createRemote(sandbox, { files: { ...files, 'número/VERSION': '7.0.0-SNAPSHOT\n' } }).clone();
+  const version = '7.0.0-SNAPSHOT\n';
+  const clone = createRemote(sandbox, {
+    files: { ...files, 'número/VERSION': version, 'number/VERSION': version },
+  }).clone();
 
-  for (const name of Object.keys(files))
-    expect((await clone.cli(`version --config ${name}`)).log, name).toBe('7.0.0-SNAPSHOT\n');
+  for (const name of Object.keys(files)) expect((await clone.cli(`version --config ${name}`)).log, name).toBe(version);
 
-  clone.write({ huge: '#'.repeat(300_000) });
+  clone.write({ huge: '#'.repeat(300_000), codePage: Buffer.from(SAVED, 'latin1') });
+  expect((await clone.cli('version --config codePage').exits(1)).stderr).toMatch(/codePage:3: .*Save it as UTF-8/);
   expect((await clone.cli('version --config huge').exits(1)).stderr).toContain('the limit for its kind is 262144');
   expect((await clone.cli('version --config none').exits(1)).stderr).toContain('there is no such file');
 });

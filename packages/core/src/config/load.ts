@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { readFile, stat } from 'node:fs/promises';
 import { posix } from 'node:path';
 import { decodeText } from '../manifests/index.ts';
@@ -14,9 +15,12 @@ export const CONFIG_PATH = '.github/releng.yml';
 
 const parsed = new Map<string, Promise<Config>>();
 
+/** Neither UTF-8 nor UTF-16, whose ASCII characters have a zero byte. */
+const isLegacy = (bytes: Buffer) => !isUtf8(bytes) && !bytes.includes(0);
+
 function parse(path: string, bytes: Buffer): Promise<Config> {
   return remember(parsed, bytes.toString('latin1'), async () =>
-    (await import('./parse.ts')).parseConfig(path, decodeText(path, bytes)),
+    (await import('./parse.ts')).parseConfig(path, decodeText(path, bytes), { guessed: isLegacy(bytes) }),
   );
 }
 

@@ -1,24 +1,24 @@
 import { type BaseIssue, safeParse } from 'valibot';
-import { type Document, isMap, isNode, isScalar, isSeq, Lexer, LineCounter, Parser, parseDocument, visit } from 'yaml';
+import { type Document, isMap, isNode, isScalar, isSeq, Lexer, LineCounter, Parser, parseDocument } from 'yaml';
 import { LIMITS } from '../model/limits.ts';
 import { nearest } from '../model/nearest.ts';
 import { type Finding, Refusal, refuseAll } from '../model/refusal.ts';
+import { doubtfulCharacters, type Placed } from './characters.ts';
 import { type Config, configSchema, knownKeys } from './schema.ts';
 
 const QUOTE = "Correct the YAML. Quote a value that starts with { or *, as in '{major}.{minor}.x' and '**/pom.xml'.";
 
-type Placed = Finding & { offset?: number };
-
 const GROUPS = ['', 'branches', 'merge'];
 
-export function parseConfig(path: string, saved: string): Config {
+/** `guessed`: the file does not say what its characters beyond ASCII are. */
+export function parseConfig(path: string, saved: string, { guessed = false } = {}): Config {
   const text = saved.replace(/\r\n?/g, '\n');
   refuseExcess(path, text);
   const lineCounter = new LineCounter();
   const document = parseDocument(text, { lineCounter, prettyErrors: false });
   const lineAt = (offset = 0) => Math.max(1, lineCounter.linePos(offset).line);
   const located = ({ offset, ...finding }: Placed) => ({ path, line: lineAt(offset), ...finding });
-  refuseAll(pastedCharacters(document).map(located));
+  refuseAll(doubtfulCharacters(document, guessed).map(located));
   refuseAll(
     document.errors
       .slice(0, 1)
@@ -51,25 +51,6 @@ function refuseExcess(path: string, text: string): void {
       throw new Refusal({ path, message: `The file is nested deeper than the limit of ${LIMITS.nesting} levels.` });
     }
   }
-}
-
-/** Web pages and word processors put in characters that look like YAML's own, and that it reads as text. */
-function pastedCharacters(document: Document): Placed[] {
-  const found: Placed[] = [];
-  visit(document, {
-    Scalar(_, { type, source = '', range }) {
-      const cause = /^[‘’“”„]/.test(source)
-        ? 'a typographic quote'
-        : /^\u00a0|^[\w-]+:\u00a0|\u00a0$/.test(source) && 'a no-break space';
-      if (type === 'PLAIN' && cause)
-        found.push({
-          offset: range?.[0],
-          message: `This line has ${cause}.`,
-          remedy: 'Type a plain one in its place.',
-        });
-    },
-  });
-  return found;
 }
 
 function toData(path: string, document: Document): unknown {
