@@ -2,7 +2,7 @@ name: CI
 
 on:
   push:
-    branches: ['main', 'releng/[0-9]+', 'releng/[0-9]+.[0-9]+']
+    branches: ["main", "releng/[0-9]+", "releng/[0-9]+.[0-9]+"]
   pull_request:
   workflow_dispatch:
 
@@ -24,7 +24,7 @@ jobs:
           persist-credentials: false
       - uses: actions/setup-node@820762786026740c76f36085b0efc47a31fe5020 # v7.0.0
         with:
-          node-version: '24'
+          node-version: "24"
           package-manager-cache: false
       # Ubuntu keeps user namespaces from ordinary users, and act is tested in a network namespace of its own.
       - run: sudo sysctl -w kernel.apparmor_restrict_unprivileged_userns=0
@@ -45,7 +45,7 @@ jobs:
           persist-credentials: false
       - uses: actions/setup-node@820762786026740c76f36085b0efc47a31fe5020 # v7.0.0
         with:
-          node-version: '24'
+          node-version: "24"
           package-manager-cache: false
       - run: npm ci
       - run: npm test

@@ -3,7 +3,7 @@ name: Merge up
 
 on:
   push:
-    branches: ['releng/[0-9]+', 'releng/[0-9]+.[0-9]+']
+    branches: ["releng/[0-9]+", "releng/[0-9]+.[0-9]+"]
   workflow_dispatch:
 
 permissions: {}

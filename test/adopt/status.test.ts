@@ -24,7 +24,11 @@ test('a token that only reads gets the lines, a table and a graph from a shallow
   });
   expect(warnings).toEqual(['releng/1.1 has 1 change not yet merged up into releng/1. Run merge-up from releng/1.1.']);
   expect(summary).toContain('/tree/releng/1.1) | 1.1.4-SNAPSHOT | 1.1.3 | 2 changes | 1 change |');
-  expect(summary).toMatch(/```mermaid\n[^`]*v1\.1\.3[^`]*```/);
+  expect(summary.match(/branch "\S+" order: \d|(?<=")(v|\d)[\d.]+(-SNAPSHOT)?(?=")/g)).toEqual([
+    ...['branch "releng/1" order: 4', 'branch "releng/1.1" order: 5', 'v1.1.3', '1.1.4-SNAPSHOT', '1.2.0-SNAPSHOT'],
+    ...['branch "releng/2" order: 2', 'branch "releng/2.0" order: 3', 'v2.0.1', '2.0.2-SNAPSHOT', '2.1.0-SNAPSHOT'],
+    '3.0.0-SNAPSHOT',
+  ]);
   expect([remote.refs(), checkout.state()]).toEqual(before);
 });
 

@@ -33,8 +33,8 @@ export function workflowFiles(found: Found, { source, config }: Options): Record
         ...step(
           PINNED.appToken,
           [
-            'client-id: ${{ vars.RELENG_APP_CLIENT_ID }}',
-            'private-key: ${{ secrets.RELENG_APP_PRIVATE_KEY }}',
+            'client-id: ${{ vars.RELEASE_APP_CLIENT_ID }}',
+            'private-key: ${{ secrets.RELEASE_APP_KEY }}',
             ...permissions.map((name) => `permission-${name}: write`),
           ],
           'id: app',
