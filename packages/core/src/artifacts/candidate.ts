@@ -1,9 +1,10 @@
-import { readFile, writeFile } from 'node:fs/promises';
+import { readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { ATTEMPTS, pause } from '../git/network.ts';
 import { type Finding, Refusal, refuse, refuseAll } from '../model/refusal.ts';
 import type { Log } from '../system/host.ts';
-import { type Artifact, formatSums, measure, parseSums, SUMS, withProgress } from './checksums.ts';
+import { temporaryFolder } from '../system/temporary.ts';
+import { type Artifact, copyMeasured, formatSums, measure, parseSums, SUMS, withProgress } from './checksums.ts';
 import type { Built } from './collect.ts';
 import type { Store, Stored } from './store.ts';
 
@@ -21,17 +22,17 @@ const BURN =
 export const isComplete = (stored: Stored | undefined): stored is Stored =>
   Boolean(stored?.files.some(({ name }) => name === SUMS));
 
-export async function stage(built: Built[], folder: string): Promise<Candidate> {
+export async function stage(built: Built[], log: Log): Promise<Candidate> {
+  const folder = temporaryFolder();
   const artifacts: Artifact[] = [];
-  for (const { name, path } of built.toSorted((a, b) => (a.name < b.name ? -1 : 1))) {
-    artifacts.push({ name, path: join(folder, name), ...(await measure(path, join(folder, name))) });
-  }
+  for (const file of built.toSorted((a, b) => (a.name < b.name ? -1 : 1)))
+    artifacts.push(await copyMeasured(log, file, join(folder, file.name)));
   const path = join(folder, SUMS);
   await writeFile(path, formatSums(artifacts));
   return { folder, artifacts, sums: { name: SUMS, path, ...(await measure(path)) } };
 }
 
-interface Source {
+export interface Source {
   store: Store;
   stored: Stored;
   tag: string;
@@ -54,10 +55,11 @@ async function download({ store, stored, log }: Source, name: string, folder: st
 }
 
 /** Name to SHA-256, as the first complete build recorded it. */
-export async function storedChecksums(
-  source: Source,
-  folder: string,
-): Promise<{ sums: Artifact; expected: Map<string, string> }> {
+export async function storedChecksums(source: Source): Promise<Map<string, string>> {
+  return (await fetchChecksums(source, temporaryFolder())).expected;
+}
+
+async function fetchChecksums(source: Source, folder: string) {
   const size = source.stored.files.find(({ name }) => name === SUMS)?.size ?? 0;
   if (size > LONGEST_SUMS)
     refuse(`The stored ${SUMS} of ${source.tag} has ${size} bytes, far more than releng writes.`, BURN);
@@ -65,10 +67,11 @@ export async function storedChecksums(
   return { sums, expected: parseSums(source.tag, await readFile(sums.path, 'utf8')) };
 }
 
-/** Fetches the stored build into `folder`, and refuses unless every file is the one that was stored. */
-export function restore(source: Source, folder: string): Promise<Candidate> {
+/** Fetches the stored build, and refuses unless every file is the one that was stored. */
+export function restore(source: Source): Promise<Candidate> {
+  const folder = temporaryFolder();
   return source.log.step('Fetching the stored artifacts', async () => {
-    const { sums, expected } = await storedChecksums(source, folder);
+    const { sums, expected } = await fetchChecksums(source, folder);
     const artifacts: Artifact[] = [];
     const problems: Finding[] = [];
     for (const [name, sha256] of expected) {
@@ -87,10 +90,11 @@ export function restore(source: Source, folder: string): Promise<Candidate> {
   });
 }
 
-/** A user's command has had the folder, and what follows must still get the stored bytes. */
-export async function requireIntact({ artifacts, sums }: Candidate, command: string): Promise<void> {
+/** A user's command has had the folder, and what follows must still get the stored bytes, and nothing else. */
+export async function requireIntact({ folder, artifacts, sums }: Candidate, command: string): Promise<void> {
+  const files = [...artifacts, sums];
   const problems: Finding[] = [];
-  for (const { name, path, sha256 } of [...artifacts, sums]) {
+  for (const { name, path, sha256 } of files) {
     const now = await measure(path).catch(() => undefined);
     if (now?.sha256 !== sha256)
       problems.push({
@@ -99,6 +103,8 @@ export async function requireIntact({ artifacts, sums }: Candidate, command: str
       });
   }
   refuseAll(problems);
+  const added = (await readdir(folder)).filter((name) => !files.some((file) => file.name === name));
+  for (const name of added) await rm(join(folder, name), { recursive: true, force: true });
 }
 
 /** Stored files that the checksums do not cover. */

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { createReadStream, createWriteStream } from 'node:fs';
+import { stat } from 'node:fs/promises';
 import { Readable, Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { refuse } from '../model/refusal.ts';
@@ -55,6 +56,12 @@ export function withProgress(log: Log, name: string, size: number, source: Reada
     }
   }
   return size > PROGRESS_STEP ? Readable.from(watched(), { objectMode: false }) : source;
+}
+
+export async function copyMeasured(log: Log, file: Pick<Artifact, 'name' | 'path'>, copy: string): Promise<Artifact> {
+  const { name, path } = file;
+  const { size } = await stat(path);
+  return { name, path: copy, ...(await measure(withProgress(log, name, size, createReadStream(path)), copy)) };
 }
 
 /** The format of `sha256sum`. GitHub takes no empty file, hence the comment. */

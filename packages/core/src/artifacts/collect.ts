@@ -89,7 +89,7 @@ export async function findArtifacts(
   }
   refuseAll(problems);
   const built = [...files].map((path) => ({ name: storableName(basename(path)), path: join(folder, path) }));
-  if (forNpm) await (await import('./npm-package.ts')).npmPackages(built);
+  if (forNpm) await (await import('./npm-package.ts')).npmPackages(built, version);
   return built;
 }
 

@@ -1,21 +1,43 @@
 import { createReadStream, existsSync } from 'node:fs';
-import { copyFile, mkdir, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { lstat, mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { dirname, join, posix } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { refuse } from '../model/refusal.ts';
+import type { Log } from '../system/host.ts';
 import { withTemporaryFolder } from '../system/temporary.ts';
-import { SUMS } from './checksums.ts';
-import type { PageEdit, State, Store } from './store.ts';
+import { copyMeasured, SUMS } from './checksums.ts';
+import { type PageEdit, requireMove, type State, type Store, type Stored } from './store.ts';
 
 const FOLDERS: Record<State, string> = { released: 'releases', burned: 'burned', candidate: 'candidates' };
 
+/** A link could be pointed elsewhere after it was verified, so only a plain file goes by its own name. */
+async function listFiles(folder: string): Promise<Stored['files']> {
+  const describe = async (name: string) => {
+    const stats = await lstat(join(folder, name));
+    return { name: stats.isFile() ? name : `${name} (not a plain file)`, size: stats.size, id: stats.ctimeMs };
+  };
+  return Promise.all((await readdir(folder)).map(describe));
+}
+
 /** A version's state is the folder that it is in, and each change of state is one rename. */
-export function folderStore(root: string, tag: string, tags: string[]): Store {
-  const folder = (state: State, name = tag) => join(root, FOLDERS[state], name);
-  const stateOf = (name: string) => (Object.keys(FOLDERS) as State[]).find((state) => existsSync(folder(state, name)));
-  const current = () => folder(stateOf(tag) ?? 'candidate');
+export function folderStore(root: string, tag: string, log: Log): Store {
+  const folder = (state: State) => join(root, FOLDERS[state], tag);
+  const currentState = () => (Object.keys(FOLDERS) as State[]).find((state) => existsSync(folder(state)));
+  const current = () => folder(currentState() ?? 'candidate');
   const pageFile = join(root, 'records', `${tag}.md`);
   const readPage = async () => (existsSync(pageFile) ? readFile(pageFile, 'utf8') : '');
+
+  async function tagsIn(state: State): Promise<string[]> {
+    const parent = dirname(folder(state));
+    return existsSync(parent) ? (await readdir(parent)).map((name) => posix.join(posix.dirname(tag), name)) : [];
+  }
+
+  async function read(): Promise<Stored | undefined> {
+    const state = currentState();
+    if (!state) return undefined;
+    const [page, files] = await Promise.all([readPage(), listFiles(folder(state))]);
+    return { state, isPublic: state === 'released', url: pathToFileURL(folder(state)).href, page, files };
+  }
 
   /** `target` appears whole or not at all. */
   async function place(target: string, make: (path: string) => Promise<unknown>): Promise<void> {
@@ -31,38 +53,20 @@ export function folderStore(root: string, tag: string, tags: string[]): Store {
     await place(pageFile, (path) => writeFile(path, `${page.trimEnd()}\n`));
   }
 
-  async function moveTo(state: State, change: PageEdit): Promise<string> {
-    await edit(change);
-    await mkdir(dirname(folder(state)), { recursive: true });
-    await (stateOf(tag) || state === 'released' ? rename(folder('candidate'), folder(state)) : mkdir(folder(state)));
+  async function moveTo(state: 'released' | 'burned', change: PageEdit): Promise<string> {
+    const stored = await read();
+    requireMove(tag, stored, state);
+    if (stored?.state !== state) {
+      await edit(change);
+      await mkdir(dirname(folder(state)), { recursive: true });
+      await (stored || state === 'released' ? rename(folder('candidate'), folder(state)) : mkdir(folder(state)));
+    }
     return pathToFileURL(folder(state)).href;
   }
 
   return {
     place: `the folder ${root}`,
-    async survey() {
-      const state = stateOf(tag);
-      const inState = (wanted: State) => tags.filter((name) => existsSync(folder(wanted, name)));
-      const others = { released: inState('released'), burned: inState('burned') };
-      if (!state) return { ...others, stored: undefined };
-      const entries = (await readdir(current(), { withFileTypes: true })).filter((entry) => !entry.isSymbolicLink());
-      const files = await Promise.all(
-        entries.map(async ({ name }) => {
-          const { size, ctimeMs } = await stat(join(current(), name));
-          return { name, size, id: ctimeMs };
-        }),
-      );
-      return {
-        ...others,
-        stored: {
-          state,
-          isPublic: state === 'released',
-          url: pathToFileURL(current()).href,
-          page: await readPage(),
-          files,
-        },
-      };
-    },
+    survey: async () => ({ stored: await read(), released: await tagsIn('released'), burned: await tagsIn('burned') }),
     async save(artifacts, sums, change) {
       const target = folder('candidate');
       await edit(change);
@@ -70,7 +74,7 @@ export function folderStore(root: string, tag: string, tags: string[]): Store {
       if (existsSync(target) && !existsSync(join(target, SUMS))) await rm(target, { recursive: true });
       await place(target, async (path) => {
         await mkdir(path);
-        for (const file of [...artifacts, sums]) await copyFile(file.path, join(path, file.name));
+        for (const file of [...artifacts, sums]) await copyMeasured(log, file, join(path, file.name));
       }).catch((error: unknown) => {
         if (!existsSync(join(target, SUMS))) throw error;
         refuse(
@@ -79,7 +83,7 @@ export function folderStore(root: string, tag: string, tags: string[]): Store {
         );
       });
     },
-    add: ({ name, path }) => place(join(current(), name), (copy) => copyFile(path, copy)),
+    add: (file) => place(join(current(), file.name), (copy) => copyMeasured(log, file, copy)),
     open: async (name) => createReadStream(join(current(), name)),
     edit,
     release: (change) => moveTo('released', change),

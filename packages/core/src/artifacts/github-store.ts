@@ -1,5 +1,5 @@
 import type { Api } from '../forge/api.ts';
-import { type Asset, isWhole, listAssets, openAsset } from '../forge/assets.ts';
+import { type Asset, deleteAsset, isWhole, listAssets, openAsset } from '../forge/assets.ts';
 import {
   createDraft,
   deleteRelease,
@@ -12,12 +12,12 @@ import {
 import { refuse } from '../model/refusal.ts';
 import { SUMS } from './checksums.ts';
 import { markOf, sectionOf } from './page.ts';
-import type { PageEdit, State, Store } from './store.ts';
+import { type PageEdit, requireMove, type State, type Store } from './store.ts';
 import { uploadBuild, uploadOne } from './upload.ts';
 
 function stateOf({ draft, body }: Release): State {
-  if (draft) return sectionOf(body ?? '', 'burned') === undefined ? 'candidate' : 'burned';
-  return sectionOf(body ?? '', 'record') === undefined ? 'candidate' : 'released';
+  if (sectionOf(body ?? '', 'burned') !== undefined) return 'burned';
+  return draft || sectionOf(body ?? '', 'record') === undefined ? 'candidate' : 'released';
 }
 
 /** Of several releases for one tag, the one that has come furthest; then the oldest. */
@@ -29,21 +29,36 @@ function canonical(releases: Release[]): Release | undefined {
   return releases.toSorted((a, b) => progress(a) - progress(b) || a.id - b.id)[0];
 }
 
+interface Rank {
+  prerelease: boolean;
+  /** Given the tags that are released. */
+  isLatest(released: string[]): boolean;
+}
+
 /** A candidate is a draft release. */
-export function githubStore(api: Api, tag: string, prerelease: boolean): Store {
+export function githubStore(api: Api, tag: string, { prerelease, isLatest }: Rank): Store {
+  let released: string[] = [];
   let found: Release | undefined;
   let twins: Release[] = [];
   let assets: Asset[] = [];
   const existing = () => found ?? refuse(`The release for ${tag} is gone.`, 'Run publish-from-tag again.');
 
   /** Reads the page just before, so that what a person wrote meanwhile stays. */
-  async function update(edit: PageEdit, change: Omit<ReleaseChange, 'body'> = {}): Promise<string> {
+  async function update(edit: PageEdit, to?: 'released' | 'burned'): Promise<string> {
     const now = await readRelease(api, existing());
-    if (change.draft === false && stateOf(now) === 'burned') refuse(`${tag} was rejected while it was being promoted.`);
-    const body = edit(now.body ?? '');
-    found =
-      body === now.body && Object.keys(change).length === 0 ? now : await updateRelease(api, now, { ...change, body });
+    if (to) requireMove(tag, { state: stateOf(now), isPublic: !now.draft }, to);
+    const change: ReleaseChange = { body: edit(now.body ?? ''), latest: false };
+    if (to === 'released') Object.assign(change, { draft: false, prerelease });
+    if (to === 'released' || !(now.draft || now.prerelease)) change.latest = isLatest(released);
+    if (to === 'burned') change.name = `${tag} (burned)`;
+    found = to || change.body !== now.body ? await updateRelease(api, now, change) : now;
     return found.html_url;
+  }
+
+  /** The empty drafts of runs that lost a race, and were killed before they could remove them. */
+  async function removeTwins(): Promise<void> {
+    for (const twin of twins)
+      if (twin.draft && twin.assets.length === 0 && markOf(twin.body ?? '', 'commit')) await deleteRelease(api, twin);
   }
 
   return {
@@ -53,23 +68,22 @@ export function githubStore(api: Api, tag: string, prerelease: boolean): Store {
       const own = releases.filter(({ tag_name }) => tag_name === tag);
       found = canonical(own);
       twins = own.filter((release) => release !== found);
-      assets = found ? (await listAssets(api, found)).filter(isWhole) : [];
+      assets = found ? await listAssets(api, found) : [];
+      released = releases.flatMap((release) => (release.draft ? [] : release.tag_name));
       return {
         stored: found && {
           state: stateOf(found),
           isPublic: !found.draft,
           url: found.html_url,
           page: found.body ?? '',
-          files: assets,
+          files: assets.filter(isWhole),
         },
-        released: releases.flatMap((release) => (release.draft ? [] : release.tag_name)),
+        released,
         burned: releases.flatMap((release) => (stateOf(release) === 'burned' ? release.tag_name : [])),
       };
     },
     async save(artifacts, sums, edit) {
-      // The empty drafts of runs that lost a race, and were killed before they could remove them.
-      for (const twin of twins)
-        if (twin.draft && twin.assets.length === 0 && markOf(twin.body ?? '', 'commit')) await deleteRelease(api, twin);
+      await removeTwins();
       if (found?.immutable) {
         refuse(
           `The release ${tag} was published before its artifacts were stored, and it is immutable.`,
@@ -81,7 +95,8 @@ export function githubStore(api: Api, tag: string, prerelease: boolean): Store {
       await uploadBuild(api, found, artifacts, sums);
     },
     async add(artifact) {
-      await uploadOne(api, existing(), artifact, await listAssets(api, existing()));
+      for (const stub of assets) if (stub.name === artifact.name) await deleteAsset(api, stub);
+      await uploadOne(api, existing(), artifact);
     },
     open: (name) =>
       openAsset(
@@ -91,10 +106,15 @@ export function githubStore(api: Api, tag: string, prerelease: boolean): Store {
     async edit(edit) {
       await update(edit);
     },
-    release: (edit, latest) => update(edit, { draft: false, prerelease, latest }),
+    async release(edit) {
+      // An upload that broke off leaves a stub, which an immutable release would keep for good.
+      if (existing().draft) for (const asset of assets) if (!isWhole(asset)) await deleteAsset(api, asset);
+      await removeTwins();
+      return update(edit, 'released');
+    },
     async burn(edit) {
       found ??= await createDraft(api, tag, edit(''), prerelease);
-      return update(edit, { name: `${tag} (burned)` });
+      return update(edit, 'burned');
     },
   };
 }

@@ -75,11 +75,12 @@ export function releaseRecord(
     });
 }
 
+const REJECTED = '## Burned\n\nThis version was rejected, and is never released: ';
+
 export function burnNotice(reason: string): PageEdit {
-  return (page) =>
-    withSection(
-      page,
-      'burned',
-      () => `## Burned\n\nThis version was rejected, and is never released: ${plain(reason.slice(0, 1000))}`,
-    );
+  return (page) => withSection(page, 'burned', () => REJECTED + code(reason.slice(0, 1000)));
+}
+
+export function burnReason(page: string): string {
+  return sectionOf(page.replaceAll('\r\n', '\n'), 'burned')?.replace(REJECTED, '') ?? 'no reason is recorded';
 }

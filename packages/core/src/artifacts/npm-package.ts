@@ -1,6 +1,7 @@
 import { list } from 'tar/list';
 import { LIMITS } from '../model/limits.ts';
 import { refuseAll } from '../model/refusal.ts';
+import { formatVersion, type Version } from '../model/version.ts';
 
 export interface NpmPackage {
   name: string;
@@ -36,7 +37,7 @@ async function manifestOf(file: string): Promise<Manifest | undefined> {
 }
 
 /** The public npm packages among `files`, dependencies first. Refuses unless all of them can be published. */
-export async function npmPackages(files: { name: string; path: string }[]): Promise<NpmPackage[]> {
+export async function npmPackages(files: { name: string; path: string }[], wanted: Version): Promise<NpmPackage[]> {
   const packages: NpmPackage[] = [];
   const problems = [];
   for (const { name: file, path } of files.filter(({ name }) => name.endsWith('.tgz'))) {
@@ -47,13 +48,21 @@ export async function npmPackages(files: { name: string; path: string }[]): Prom
     const needs = [manifest.dependencies, manifest.optionalDependencies, manifest.peerDependencies].flatMap((group) =>
       Object.entries(group ?? {}),
     );
-    for (const [dependency, range] of needs.filter(([, range]) => /^(workspace|catalog):/.test(String(range)))) {
+    for (const [dependency, range] of needs.filter(([, range]) =>
+      /^(workspace|catalog|link|portal):/.test(String(range)),
+    )) {
       problems.push({
         path: file,
         message: `It needs ${dependency} at ${range}, which no one can install.`,
         remedy: 'Pack with pnpm or Yarn, which write the real range.',
       });
     }
+    if (version !== formatVersion(wanted))
+      problems.push({
+        path: file,
+        message: `It holds ${name}@${version}, but the version is ${formatVersion(wanted)}.`,
+        remedy: 'Add its package.json to `version-files`, or narrow `artifacts`.',
+      });
     const registry = publishConfig?.[`${name.split('/')[0]}:registry`] ?? publishConfig?.registry;
     packages.push({ name, version, path, registry, needs: needs.map(([dependency]) => dependency) });
   }

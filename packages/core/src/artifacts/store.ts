@@ -1,4 +1,5 @@
 import type { Readable } from 'node:stream';
+import { refuse } from '../model/refusal.ts';
 import type { Artifact } from './checksums.ts';
 
 export type State = 'candidate' | 'released' | 'burned';
@@ -36,6 +37,17 @@ export interface Store {
   open(name: string): Promise<Readable>;
   edit(edit: PageEdit): Promise<void>;
   /** Returns the release's URL. */
-  release(edit: PageEdit, latest: boolean): Promise<string>;
+  release(edit: PageEdit): Promise<string>;
   burn(edit: PageEdit): Promise<string>;
+}
+
+/** Releasing and burning are both for good, so each rules out the other. */
+export function requireMove(
+  tag: string,
+  from: Pick<Stored, 'state' | 'isPublic'> | undefined,
+  to: 'released' | 'burned',
+): void {
+  const remedy = 'Fix it on its line, and release the next version.';
+  if (to === 'burned' && from?.isPublic) refuse(`${tag} is released, and a release cannot be taken back.`, remedy);
+  if (to === 'released' && from?.state === 'burned') refuse(`${tag} was rejected while it was being promoted.`, remedy);
 }

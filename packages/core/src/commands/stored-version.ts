@@ -1,6 +1,8 @@
 import { createHash } from 'node:crypto';
+import type { Source } from '../artifacts/candidate.ts';
+import { burnReason } from '../artifacts/notes.ts';
 import { openStore } from '../artifacts/open-store.ts';
-import { markOf, sectionOf, withMark } from '../artifacts/page.ts';
+import { markOf, withMark } from '../artifacts/page.ts';
 import type { Store, Stored, Survey } from '../artifacts/store.ts';
 import { inFreshCheckout } from '../build/build.ts';
 import { commandEnvironment } from '../build/environment.ts';
@@ -45,7 +47,12 @@ export async function withStore(
   tag: VersionTag,
   releaseDir: string | undefined,
 ): Promise<StoredVersion> {
-  return { repo, remote, tag, store: await openStore(repo, remote, tag, releaseDir) };
+  const isLatest = (released: string[]) => standing({ repo, tag }, { released }).latest;
+  return { repo, remote, tag, store: await openStore(repo, tag, releaseDir, isLatest) };
+}
+
+export function sourceOf({ repo, store, tag }: StoredVersion, stored: Stored): Source {
+  return { store, stored, tag: tag.name, log: repo.host.log };
 }
 
 /** Looks at the store, and refuses a version that can never be released. */
@@ -53,9 +60,8 @@ export async function surveyUsable({ store, tag }: StoredVersion): Promise<Surve
   const survey = await store.survey();
   const { state, page = '' } = survey.stored ?? {};
   if (state === 'burned') {
-    const reason = sectionOf(page, 'burned')?.split('never released: ')[1] ?? 'no reason is recorded';
     refuse(
-      `${tag.name} is burned: it was rejected (${reason}), and is never released.`,
+      `${tag.name} is burned: it was rejected (${burnReason(page)}), and is never released.`,
       'Fix it on its line, and make the next version.',
     );
   }
@@ -70,7 +76,7 @@ export async function surveyUsable({ store, tag }: StoredVersion): Promise<Surve
 }
 
 /** The outputs that say which version this is, and where it stands among the released ones. */
-export function standing({ repo, tag }: StoredVersion, { released }: Survey) {
+export function standing({ repo, tag }: Pick<StoredVersion, 'repo' | 'tag'>, { released }: Pick<Survey, 'released'>) {
   const others = released.flatMap((name) => parseTag(repo.naming, name) ?? []);
   return { version: formatVersion(tag.version), tag: tag.name, ...versionChannel(tag.version, others) };
 }

@@ -1,6 +1,5 @@
 import { createReadStream } from 'node:fs';
-import { Readable } from 'node:stream';
-import type { ReadableStream } from 'node:stream/web';
+import type { Readable } from 'node:stream';
 import { type Api, createOnce, unless } from './api.ts';
 import type { Release } from './releases.ts';
 import type { StreamedBody } from './transport.ts';
@@ -51,7 +50,7 @@ export function uploadAsset(
   // A broken upload leaves a stub that holds the name.
   return createOnce(upload, async () => {
     const asset = (await listAssets(api, release)).find((candidate) => candidate.name === name);
-    if (!asset || (isWhole(asset) && asset.size === size)) return asset;
+    if (!asset || isWhole(asset)) return asset;
     await deleteAsset(api, asset);
     return undefined;
   });
@@ -64,5 +63,5 @@ export async function openAsset({ octokit, at }: Api, { id }: Asset): Promise<Re
     headers: { accept: 'application/octet-stream' },
     request: { parseSuccessResponseBody: false },
   });
-  return Readable.fromWeb(data as unknown as ReadableStream);
+  return data as unknown as Readable;
 }

@@ -26,7 +26,8 @@ export async function dispatchOnce(
       await octokit.request('POST /repos/{owner}/{repo}/actions/workflows/{workflow_id}/dispatches', {
         ...at,
         workflow_id,
-        ref: tag,
+        // In full, since a branch may have the same name.
+        ref: `refs/tags/${tag}`,
         inputs,
       });
       return true;

@@ -9,6 +9,7 @@ export interface Release {
   name: string | null;
   body?: string | null;
   draft: boolean;
+  prerelease: boolean;
   immutable?: boolean;
   html_url: string;
   upload_url: string;
@@ -31,7 +32,8 @@ export interface ReleaseChange {
   name?: string;
   draft?: false;
   prerelease?: boolean;
-  latest?: boolean;
+  /** Left out, it would mean true, whatever else the update changes. */
+  latest: boolean;
 }
 
 export async function updateRelease(
@@ -46,7 +48,7 @@ export async function updateRelease(
     // A draft that is updated without its tag loses it.
     tag_name: release.tag_name,
     body: redact(body),
-    ...(latest === undefined ? {} : { make_latest: latest ? 'true' : 'false' }),
+    make_latest: latest ? 'true' : 'false',
   });
   return data;
 }

@@ -1,4 +1,4 @@
-import { Readable } from 'node:stream';
+import type { Readable } from 'node:stream';
 import { type Dispatcher, EnvHttpProxyAgent, request } from 'undici';
 
 /** A body that is streamed, and opened anew for each attempt. */
@@ -48,8 +48,10 @@ export function transport(idleSeconds: number): (url: string, init: Init) => Pro
     const fields = Object.entries(answer.headers).map(([name, value]): [string, string] => [name, String(value)]);
     const download = status === 200 && headers.accept === 'application/octet-stream';
     // Octokit takes a body that breaks off for an empty one, so any but a download is read here.
-    const content = download ? (Readable.toWeb(answer.body) as ReadableStream) : await answer.body.text();
-    return Object.defineProperty(new Response(content || null, { status, headers: fields }), 'url', { value: url });
+    const text = download ? '' : await answer.body.text();
+    // A download stays a Node stream: as a web stream it is read ahead without bound on some versions of Node.
+    const own = { url: { value: url }, ...(download && { body: { value: answer.body } }) };
+    return Object.defineProperties(new Response(text || null, { status, headers: fields }), own);
   }
 
   return (url, init) => send(url, init, 0);

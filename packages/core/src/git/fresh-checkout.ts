@@ -57,7 +57,10 @@ function gitIn(scratchGit: Git, root: string): Git {
 async function checkOutSubmodules(git: Git, url: string): Promise<string[]> {
   // Where the project itself comes over HTTPS there is no SSH key, so its neighbours have to come that way too.
   const { origin, hostname } = /^https?:/.test(url) ? new URL(url) : { origin: '', hostname: '' };
-  const overHttps: Setting[] = origin ? [[`url.${origin}/.insteadof`, `git@${hostname}:`]] : [];
+  const overHttps: Setting[] = (origin ? [`git@${hostname}:`, `ssh://git@${hostname}/`] : []).map((overSsh) => [
+    `url.${origin}/.insteadof`,
+    overSsh,
+  ]);
   await readRemote(withSettings(git, overHttps), [
     'submodule',
     'update',

@@ -27,6 +27,7 @@ export async function withSigningKey<T>(git: Git, { key }: Signing, work: (git: 
       return work(
         withSettings(keyring, [
           ['gpg.format', 'openpgp'],
+          ['gpg.program', 'gpg'],
           ['user.signingkey', fingerprint],
         ]),
       );
@@ -48,16 +49,24 @@ export async function withSigningKey<T>(git: Git, { key }: Signing, work: (git: 
   });
 }
 
-/** `signers` is an SSH allowed-signers list, or armoured GPG public keys. Returns what git objects to, if anything. */
+const GPG_BLOCK = /-----BEGIN PGP [\s\S]*?-----END PGP [A-Z ]+-----/g;
+/** A line of a `.pub` file, which lacks the name that an allowed-signers list puts first. */
+const BARE_SSH_KEY = /^[ \t]*(?=(ssh|ecdsa|sk)-\S+ AAAA)/gm;
+
+/** `signers` holds SSH keys, armoured GPG public keys or both. Returns what git objects to, if anything. */
 export async function signatureProblem(git: Git, tagObject: string, signers: string): Promise<string | undefined> {
   // Both kinds are always set, so that a tag of the other kind is not judged by the user's own keys.
-  const [gpgKeys, sshKeys] = isGpg(signers) ? [signers, ''] : ['', `${signers}\n`];
+  const gpgKeys = signers.match(GPG_BLOCK)?.join('\n') ?? '';
+  const sshKeys = `${signers.replace(GPG_BLOCK, '').replace(BARE_SSH_KEY, 'signer ')}\n`;
   return withKeyring(git, gpgKeys, (keyring) =>
     withFile(sshKeys, async (file) => {
-      const ran = await tryGit(withSettings(keyring, [['gpg.ssh.allowedSignersFile', file]]), [
-        'verify-tag',
-        tagObject,
-      ]);
+      const settings: Setting[] = [
+        ['gpg.program', 'gpg'],
+        ['gpg.minTrustLevel', 'undefined'],
+        ['gpg.ssh.program', 'ssh-keygen'],
+        ['gpg.ssh.allowedSignersFile', file],
+      ];
+      const ran = await tryGit(withSettings(keyring, settings), ['verify-tag', tagObject]);
       return ran.code === 0 ? undefined : gitSaid(ran);
     }),
   );
@@ -83,7 +92,7 @@ function withKeyring<T>(git: Git, keys: string, work: (git: Git) => Promise<T>):
         refuse(`gpg cannot read the key:\n${gitSaid(imported)}`, 'Export it again with `gpg --armor`.');
       return await work(keyring);
     } finally {
-      await run('gpgconf', ['--kill', 'gpg-agent'], { env });
+      await run('gpgconf', ['--kill', 'all'], { env });
     }
   }, parent);
 }

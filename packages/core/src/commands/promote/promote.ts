@@ -1,79 +1,52 @@
-import { burnNotice } from '../../artifacts/notes.ts';
-import { refuse } from '../../model/refusal.ts';
+import type { Survey } from '../../artifacts/store.ts';
+import type { Report } from '../../model/report.ts';
 import { confirmPlan } from '../../repository/plan.ts';
 import type { Repository } from '../../repository/repository.ts';
 import { readProperTag } from '../../repository/tags.ts';
 import type { InputsOf, OutcomeOf } from '../declaration.ts';
 import { findTag, type StoredVersion, standing, surveyUsable, withStore } from '../stored-version.ts';
 import type { declaration } from './declaration.ts';
-import { describePromotion, moveFloatingTags, promoteCandidate, requireCandidate } from './promotion.ts';
+import { describeFloatingTags, describePromotion, planPromotion } from './plan.ts';
+import { moveFloatingTags, promoteCandidate } from './promotion.ts';
+import { reject } from './reject.ts';
+import { requireCandidate } from './verify.ts';
 
+type Inputs = InputsOf<typeof declaration>;
 type Outcome = OutcomeOf<typeof declaration>;
 
-export async function run(repo: Repository, inputs: InputsOf<typeof declaration>): Promise<Outcome> {
-  const { dryRun, floatingTags } = inputs;
+export async function run(repo: Repository, inputs: Inputs): Promise<Outcome> {
+  // 1. Find the version and its candidate.
   const { remote, tag } = await findTag(repo, inputs.tag);
   const version = await withStore(repo, remote, tag, inputs.releaseDir);
-  if (inputs.reject) return reject(version, inputs.reject, dryRun);
-
+  if (inputs.reject) return reject(version, inputs.reject, inputs.dryRun);
   const { config } = await readProperTag(repo, remote, tag);
   const survey = await surveyUsable(version);
-  const stored = requireCandidate(version, survey);
-  const outputs = { ...standing(version, survey), url: stored.url };
-  if (stored.state === 'released') {
-    const moved = floatingTags && !dryRun ? await moveFloatingTags(version, survey) : [];
-    const facts = [{ text: `${tag.name} in ${version.store.place}`, url: stored.url }, ...moved];
-    return {
-      outputs: { ...outputs, result: moved.length > 0 ? 'done' : 'unchanged' },
-      report: { title: `${tag.name} is released already`, facts },
-    };
-  }
+  if (requireCandidate(version, survey).state === 'released') return releasedAlready(version, survey, inputs);
 
-  const promotion = {
-    certify: inputs.certify ?? config.certify,
-    deliver: inputs.deliver ?? config.deliver,
-    npm: config['npm-publish'] ?? false,
-    floatingTags,
-  };
+  // 2. Plan.
+  const promotion = planPromotion(config, survey, inputs);
   const steps = describePromotion(version, survey, promotion);
-  if (dryRun)
-    return { outputs: { ...outputs, result: 'planned' }, report: { title: `Would release ${tag.name}`, facts: steps } };
+  if (inputs.dryRun) return outcome(version, survey, 'planned', { title: `Would release ${tag.name}`, facts: steps });
   await confirmPlan(repo.host, steps, `Release ${tag.name}? That cannot be undone.`);
 
-  const promoted = await promoteCandidate(version, promotion);
-  const released = standing(version, promoted.survey);
-  return {
-    outputs: { ...released, url: promoted.url, result: 'done' },
-    report: {
-      title: `Released ${tag.name} on the channel ${released.channel}`,
-      facts: [...promoted.facts, { text: `${tag.name} in ${version.store.place}`, url: promoted.url }],
-    },
-  };
+  // 3. Verify, certify, deliver and release.
+  const { survey: last, facts, url } = await promoteCandidate(version, promotion);
+  const title = `Released ${tag.name} on the channel ${standing(version, last).channel}`;
+  const stored = { text: `${tag.name} in ${version.store.place}`, url };
+  return outcome(version, last, 'done', { title, facts: [...facts, stored] }, url);
 }
 
-async function reject(version: StoredVersion, reason: string, dryRun: boolean): Promise<Outcome> {
-  const { repo, tag, store } = version;
-  const survey = await store.survey();
-  const { stored } = survey;
-  if (stored?.isPublic)
-    refuse(
-      `${tag.name} is released, and a release cannot be taken back.`,
-      'Fix it on its line, and release the next version.',
-    );
+/** Only the floating tags can be left to do. */
+async function releasedAlready(version: StoredVersion, survey: Survey, inputs: Inputs): Promise<Outcome> {
+  const { tag, store } = version;
+  const [float, result] = inputs.dryRun ? [describeFloatingTags, 'planned'] : [moveFloatingTags, 'done'];
+  const moves = inputs.floatingTags ? await float(version, survey) : [];
+  return outcome(version, survey, moves.length > 0 ? result : 'unchanged', {
+    title: `${tag.name} is released already`,
+    facts: [{ text: `${tag.name} in ${store.place}`, url: survey.stored?.url }, ...moves],
+  });
+}
 
-  const facts = [{ text: `Reason: ${reason}` }];
-  const outputs = { ...standing(version, survey), latest: false, url: stored?.url ?? '' };
-  if (stored?.state === 'burned')
-    return { outputs: { ...outputs, result: 'unchanged' }, report: { title: `${tag.name} is burned already` } };
-  if (dryRun) return { outputs: { ...outputs, result: 'planned' }, report: { title: `Would burn ${tag.name}`, facts } };
-  await confirmPlan(repo.host, facts, `Burn ${tag.name}? It can then never be released.`);
-  const url = await store.burn(burnNotice(reason));
-  return {
-    outputs: { ...outputs, url, result: 'done' },
-    report: {
-      title: `Burned ${tag.name}`,
-      facts: [...facts, { text: `Recorded in ${store.place}`, url }],
-      next: ['Fix it on its line, and make the next version.'],
-    },
-  };
+function outcome(version: StoredVersion, survey: Survey, result: string, report: Report, url = survey.stored?.url) {
+  return { outputs: { ...standing(version, survey), url: url ?? '', result }, report };
 }

@@ -1,144 +1,71 @@
-import { type Candidate, isComplete, requireIntact, restore, strayFiles } from '../../artifacts/candidate.ts';
+import { requireIntact } from '../../artifacts/candidate.ts';
 import { releaseRecord } from '../../artifacts/notes.ts';
-import type { Stored, Survey } from '../../artifacts/store.ts';
+import type { Survey } from '../../artifacts/store.ts';
 import { runScript } from '../../build/shell.ts';
-import { refuse } from '../../model/refusal.ts';
 import type { Fact } from '../../model/report.ts';
 import { count } from '../../model/text.ts';
 import { planFloatingTags } from '../../repository/floating-tags.ts';
 import { applyPlan, describePlan } from '../../repository/plan.ts';
 import { readRemoteState } from '../../repository/remote.ts';
-import { temporaryFolder } from '../../system/temporary.ts';
-import {
-  inTaggedCheckout,
-  isDue,
-  placeFor,
-  runOnce,
-  type StoredVersion,
-  standing,
-  surveyUsable,
-} from '../stored-version.ts';
+import { inTaggedCheckout, placeFor, runOnce, type StoredVersion, standing } from '../stored-version.ts';
+import type { Promotion } from './plan.ts';
+import { fetchVerified, lookAgain, type Verified } from './verify.ts';
 
-export interface Promotion {
-  certify: string | undefined;
-  deliver: string | undefined;
-  npm: boolean;
-  floatingTags: boolean;
-}
-
-interface Promoted {
+export interface Promoted {
   url: string;
   survey: Survey;
   facts: Fact[];
 }
 
-export function describePromotion(
-  version: StoredVersion,
-  survey: Survey,
-  { certify, deliver, npm, floatingTags }: Promotion,
-): Fact[] {
-  const { repo, remote, tag } = version;
-  const { channel } = standing(version, survey);
-  const steps = [
-    'Verify the checksums',
-    certify && `Certify: ${certify}`,
-    npm && `Publish to npm as ${channel}`,
-    deliver && `Deliver: ${deliver}`,
-  ];
-  const floating = floatingTags
-    ? describePlan(repo, planFloatingTags(repo, remote, tag, survey.released), { linked: false })
-    : [];
-  return [
-    ...steps.flatMap((text) => (text ? { text } : [])),
-    ...floating,
-    { text: `Make the release public, on the channel ${channel}` },
-  ];
-}
-
-export function requireCandidate({ tag, store }: StoredVersion, { stored }: Survey): Stored {
-  if (isComplete(stored)) return stored;
-  return refuse(
-    `There is no complete candidate of ${tag.name} in ${store.place}, and promotion never builds.`,
-    'Run publish-from-tag first. To see a draft release, the token needs `contents: write`.',
-  );
-}
-
 export async function promoteCandidate(version: StoredVersion, promotion: Promotion): Promise<Promoted> {
-  const { repo, tag, store } = version;
-  const { certify, deliver } = promotion;
-  const facts: Fact[] = [];
+  const { certify, npm, deliver, floatingTags } = promotion;
 
   // 1. Fetch the stored artifacts, and verify them.
-  let survey = await surveyUsable(version);
-  const stored = requireCandidate(version, survey);
-  const candidate = await restore({ store, stored, tag: tag.name, log: repo.host.log }, temporaryFolder());
-  requireNoStrays(stored, candidate);
-  const packages = promotion.npm
-    ? await (await import('../../artifacts/npm-package.ts')).npmPackages(candidate.artifacts)
-    : [];
-  facts.push({ text: `Verified ${count(candidate.artifacts.length, 'artifact')} against SHA256SUMS` });
-  const place = (cwd: string, publishes: boolean) =>
-    placeFor(version, survey, cwd, { artifacts: candidate.folder, publishes });
-
-  /** A step may take long: the version may be rejected, a higher one released, or a stored file swapped meanwhile. */
-  const lookAgain = async () => {
-    survey = await surveyUsable(version);
-    const now = requireCandidate(version, survey);
-    requireNoStrays(now, candidate);
-    const changed = stored.files.filter(({ name, id }) => now.files.find((file) => file.name === name)?.id !== id);
-    if (changed.length > 0 && now.state === 'candidate')
-      refuse(
-        `The stored ${changed.map(({ name }) => name).join(', ')} changed during the promotion.`,
-        'Run again, to verify the checksums anew.',
-      );
-  };
+  let verified = await fetchVerified(version);
+  const { artifacts } = verified.candidate;
+  const facts: Fact[] = [{ text: `Verified ${count(artifacts.length, 'artifact')} against SHA256SUMS` }];
 
   // 2. Certify.
-  if (certify) {
-    await inTaggedCheckout(version, (cwd) =>
-      runScript(
-        place(cwd, false),
-        'certify',
-        certify,
-        `${tag.name} stays a candidate. Run again, or burn it with \`reject\`.`,
-      ),
-    );
-    await requireIntact(candidate, 'certify');
-    await lookAgain();
-    facts.push({ text: `Certified: ${certify}` });
-  }
+  if (certify) facts.push(await runCertify(verified, certify));
+  verified = await lookAgain(verified);
 
   // 3. Deliver.
-  if (packages.length > 0) {
-    const { publishToNpm } = await import('../../artifacts/npm-publish.ts');
-    facts.push(...(await publishToNpm(place(repo.folder, true), packages, standing(version, survey).channel)));
-  }
-  if (isDue(stored, 'deliver', deliver)) {
-    await inTaggedCheckout(version, (cwd) => runOnce(version, place(cwd, true), 'deliver', deliver));
-    facts.push({ text: `Delivered: ${deliver}` });
-  }
-  if (packages.length > 0 || deliver) await lookAgain();
-  if (promotion.floatingTags) facts.push(...(await moveFloatingTags(version, survey)));
+  if (npm) facts.push(...(await deliverToNpm(verified)));
+  if (deliver) facts.push(await runDeliver(verified, deliver));
+  if (npm || deliver) verified = await lookAgain(verified);
+  if (floatingTags) facts.push(...(await moveFloatingTags(version, verified.survey)));
 
   // 4. Last of all, make the release public: an immutable one takes no change after that.
-  const url = await store.release(
-    releaseRecord(repo, tag, candidate.artifacts, certify),
-    standing(version, survey).latest,
-  );
-  return { url, survey, facts };
+  const url = await version.store.release(releaseRecord(version.repo, version.tag, artifacts, certify));
+  return { url, survey: verified.survey, facts };
+}
+
+function placeOf(verified: Verified, cwd: string, publishes: boolean) {
+  return placeFor(verified, verified.survey, cwd, { artifacts: verified.candidate.folder, publishes });
+}
+
+async function runCertify(verified: Verified, script: string): Promise<Fact> {
+  const remedy = `${verified.tag.name} stays a candidate. Run again, or burn it with \`reject\`.`;
+  await inTaggedCheckout(verified, (cwd) => runScript(placeOf(verified, cwd, false), 'certify', script, remedy));
+  await requireIntact(verified.candidate, 'certify');
+  return { text: `Certified: ${script}` };
+}
+
+async function deliverToNpm(verified: Verified): Promise<Fact[]> {
+  const { repo, tag, candidate, survey } = verified;
+  const { npmPackages } = await import('../../artifacts/npm-package.ts');
+  const { publishToNpm } = await import('../../artifacts/npm-publish.ts');
+  const packages = await npmPackages(candidate.artifacts, tag.version);
+  return publishToNpm(placeOf(verified, repo.folder, true), packages, standing(verified, survey).channel);
+}
+
+async function runDeliver(verified: Verified, script: string): Promise<Fact> {
+  await inTaggedCheckout(verified, (cwd) => runOnce(verified, placeOf(verified, cwd, true), 'deliver', script));
+  return { text: `Delivered: ${script}` };
 }
 
 export async function moveFloatingTags({ repo, tag }: StoredVersion, { released }: Survey): Promise<Fact[]> {
   const updates = planFloatingTags(repo, await readRemoteState(repo), tag, released);
   if (updates.length > 0) await applyPlan(repo, updates);
   return describePlan(repo, updates, { linked: true });
-}
-
-function requireNoStrays(stored: Stored, candidate: Candidate): void {
-  const strays = stored.isPublic ? [] : strayFiles(stored, candidate);
-  if (strays.length > 0)
-    refuse(
-      `The candidate also holds ${strays.join(', ')}, which SHA256SUMS does not cover, and only what was built is released.`,
-      `Remove it from ${stored.url}`,
-    );
 }

@@ -1,0 +1,33 @@
+import { burnNotice } from '../../artifacts/notes.ts';
+import { requireMove } from '../../artifacts/store.ts';
+import { confirmPlan } from '../../repository/plan.ts';
+import type { OutcomeOf } from '../declaration.ts';
+import { type StoredVersion, standing } from '../stored-version.ts';
+import type { declaration } from './declaration.ts';
+
+export async function reject(
+  version: StoredVersion,
+  reason: string,
+  dryRun: boolean,
+): Promise<OutcomeOf<typeof declaration>> {
+  const { repo, tag, store } = version;
+  const survey = await store.survey();
+  const { stored } = survey;
+  requireMove(tag.name, stored, 'burned');
+
+  const facts = [{ text: `Reason: ${reason}` }];
+  const outputs = { ...standing(version, survey), latest: false, url: stored?.url ?? '' };
+  if (stored?.state === 'burned')
+    return { outputs: { ...outputs, result: 'unchanged' }, report: { title: `${tag.name} is burned already` } };
+  if (dryRun) return { outputs: { ...outputs, result: 'planned' }, report: { title: `Would burn ${tag.name}`, facts } };
+  await confirmPlan(repo.host, facts, `Burn ${tag.name}? It can then never be released.`);
+  const url = await store.burn(burnNotice(reason));
+  return {
+    outputs: { ...outputs, url, result: 'done' },
+    report: {
+      title: `Burned ${tag.name}`,
+      facts: [...facts, { text: `Recorded in ${store.place}`, url }],
+      next: ['Fix it on its line, and make the next version.'],
+    },
+  };
+}
