@@ -131,7 +131,7 @@ test('a project without a version is told how to get one', async ({ sandbox }) =
   const clone = createRemote(sandbox, { project: () => ({ 'main.c': '' }) }).clone();
   const { outputs, stderr } = await clone.cli(INIT).exits(0);
   expect(outputs.commands).toEqual([]);
-  expect(stderr).toContain('then run `releng init` again');
+  expect(stderr).toMatch(/^warning: .*VERSION.*then run `releng init` again/s);
 });
 
 test('bad input is refused before a file is written', async ({ sandbox }) => {

@@ -39,8 +39,9 @@ export function nextSteps(found: Found, { source, appId }: Options, written: str
       latest &&
       `releng decides \`latest\` from published GitHub releases, and a tag without one does not count. If ${latest.tag.name} has none, publish one, or a patch of an older line would become latest.`,
     project instanceof Refusal &&
-      'Give the project one readable version (a file VERSION that holds X.Y.Z-SNAPSHOT will do), then run `releng init` again for the remaining steps.',
-    remote.versions.length === 0 &&
+      'Give the project a version that releng can read, as the warning says, then run `releng init` again for the remaining steps.',
+    !(project instanceof Refusal) &&
+      remote.versions.length === 0 &&
       `${commands.length > 0 ? 'After the commands below, make' : 'Make'} the first version: run the workflow "Create a version" on ${trunk}, with cut ticked.`,
     commands.length > 0 &&
       `Run these one by one, with no other changes in the working tree${effects.length > 0 ? '. With them:' : ':'}`,

@@ -39,7 +39,6 @@ export function setupSteps({ names, config, build, checkout }: Found): string[] 
     [/^(pyproject\.toml|setup\.(py|cfg))$/, step(PINNED.python, [version('python', ['.python-version'], '3.x')])],
     [/^(uv|uv\.lock)$/, ['- run: pipx install uv']],
     [/^(poetry|poetry\.lock)$/, ['- run: pipx install poetry']],
-    [/^python3?$/, ['- run: python -m pip install build']],
     [
       /\.((cs|fs|vb)proj|slnx?)$|^Directory\.Build\.props$/,
       step(PINNED.dotnet, [version('dotnet', ['global.json'], '10.0.x', 'global-json-file')]),
