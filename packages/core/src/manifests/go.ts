@@ -1,3 +1,4 @@
+import { limitItems } from './formats/guards.ts';
 import { reader, type Span } from './formats/source.ts';
 import { inFolder } from './project/folders.ts';
 import type { Reading, Root, Unreleased } from './project/reading.ts';
@@ -6,6 +7,7 @@ import { ifOutside, ifSnapshot } from './project/unreleased.ts';
 /** What each `require` and `replace` points at: a version or a path. */
 const readGoMod = reader((source) => {
   const targets: { name: string; target: Span }[] = [];
+  limitItems(source, /\r\n?|\n/g);
   let block: string | undefined;
   for (const { index, 0: line } of source.text.matchAll(/.+/g)) {
     const words = (line.match(/\/\/.*|"[^"]*"|[()]|[^\s()]+/g) ?? []).filter((word) => !word.startsWith('//'));

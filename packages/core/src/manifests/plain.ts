@@ -1,18 +1,20 @@
 import type { Tree } from '../model/tree.ts';
 import { parseVersion } from '../model/version.ts';
+import { limitCount } from './formats/guards.ts';
 import { placeOf, reader, refuseAt, type Span, within } from './formats/source.ts';
 import { parsePep440 } from './project/pep440.ts';
 import type { Reading, Root } from './project/reading.ts';
 import { declaredAt, siteAt } from './project/site.ts';
 
 const MARK = 'releng:version';
-const VERSION = /(?<![\d.])\d+\.\d+\.\d+(?:-[\dA-Za-z]+(?:(?:\.|-)[\dA-Za-z]+)*|(?:\.dev|a|b|rc)\d+)?(?!\.?\d)/g;
+const VERSION =
+  /(?<![\d.])\d+\.\d+\.\d+(?:-[\dA-Za-z]+(?:\.\d+|-[\dA-Za-z]+){0,9}|(?:\.dev|a|b|rc)\d+)?(?![-+]?[\dA-Za-z]|\.\d)/g;
 
 const readText = reader((source) => {
   const marked: Span[] = [];
   const values: Span[] = [];
   for (const { index, 0: line } of source.text.matchAll(/\S(?:.*\S)?/g)) {
-    if (line.includes(MARK)) marked.push(source.span(index, index + line.length));
+    if (line.includes(MARK)) limitCount(source, index, marked.push(source.span(index, index + line.length)));
     if (values.length < 2 && !line.startsWith('#')) values.push(source.span(index, index + line.length));
   }
   return { marked, values };

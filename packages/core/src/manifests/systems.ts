@@ -1,9 +1,14 @@
 import * as plain from './plain.ts';
 import type { Reading, Root } from './project/reading.ts';
+import type { Site } from './project/site.ts';
 
 export interface System {
   /** The names of the files at which reading starts. */
   manifests: RegExp;
+  /** Other names that count when `version-files` lists them. */
+  whenListed?: RegExp;
+  /** The form that its build needs of a plain file from which it takes the version. */
+  form?: Site['form'];
   /** What to add to a manifest that has no version. */
   example?: string;
   /** It never holds a version, and is built and checked wherever it is found. */
@@ -14,7 +19,12 @@ export interface System {
 
 export const SYSTEMS: System[] = [
   { manifests: /^package\.json$/, example: '"version": "1.0.0-SNAPSHOT"', load: () => import('./npm/npm.ts') },
-  { manifests: /^pom\.xml$/, example: '<version>1.0.0-SNAPSHOT</version>', load: () => import('./maven/maven.ts') },
+  {
+    manifests: /^pom\.xml$/,
+    whenListed: /(^|[-_.])pom([-_.].*)?\.xml$|\.pom$/,
+    example: '<version>1.0.0-SNAPSHOT</version>',
+    load: () => import('./maven/maven.ts'),
+  },
   {
     manifests: /^(gradle\.properties|(build|settings)\.gradle(\.kts)?)$/,
     example: 'version=1.0.0-SNAPSHOT to gradle.properties',
@@ -28,6 +38,7 @@ export const SYSTEMS: System[] = [
   { manifests: /^Cargo\.toml$/, example: 'version = "1.0.0-SNAPSHOT"', load: () => import('./cargo/cargo.ts') },
   {
     manifests: /^pyproject\.toml$/,
+    form: 'pep440',
     example: 'version = "1.0.0.dev0" to [project]',
     load: () => import('./python/python.ts'),
   },

@@ -19,11 +19,13 @@ export function limitNesting(source: Source, offset: number, depth: number): voi
 /** Counts the characters that can start an item, before any tree is built. `starts` needs the flag `g`. */
 export function limitItems(source: Source, starts: RegExp): void {
   let items = 0;
-  for (const { index } of source.text.matchAll(starts)) {
-    if (++items <= MOST_ITEMS) continue;
-    const message = `The file has more than the limit of ${MOST_ITEMS} items.`;
-    refuseAt(source.place(index), message, 'Check that it is the right file, and make it smaller.');
-  }
+  for (const { index } of source.text.matchAll(starts)) limitCount(source, index, ++items);
+}
+
+export function limitCount(source: Source, offset: number, items: number): void {
+  if (items <= MOST_ITEMS) return;
+  const message = `The file has more than the limit of ${MOST_ITEMS} items.`;
+  refuseAt(source.place(offset), message, 'Check that it is the right file, and make it smaller.');
 }
 
 /** Runs a recursive parser, which shows deep nesting by running out of stack. */

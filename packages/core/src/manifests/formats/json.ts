@@ -1,5 +1,5 @@
 import { printParseErrorCode, visit } from 'jsonc-parser';
-import { limitNesting, malformed } from './guards.ts';
+import { limitCount, limitNesting, malformed } from './guards.ts';
 import type { Leaf } from './leaves.ts';
 import type { Source } from './source.ts';
 
@@ -33,6 +33,7 @@ export function jsonLeaves(source: Source, wanted: (keys: string[], text: string
       onLiteralValue(value: unknown, offset, length) {
         nextValue();
         if (!wanted(keys, String(value))) return;
+        limitCount(source, offset, leaves.length + 1);
         const quote = typeof value === 'string' ? 1 : 0;
         leaves.push({ ...source.span(offset + quote, offset + length - quote, String(value)), keys: [...keys] });
       },

@@ -2,10 +2,10 @@ import { type Finding, Refusal, refuseAll } from '../../model/refusal.ts';
 import type { Tree } from '../../model/tree.ts';
 import { formatVersion, sameVersion, type Version } from '../../model/version.ts';
 import { type Place, placeOf } from '../formats/source.ts';
-import { SYSTEMS } from '../systems.ts';
 import { namesIn } from './folders.ts';
 import type { Reading } from './reading.ts';
-import { defaultRoots, listedRoots, type RootReading } from './roots.ts';
+import { defaultRoots, isManifest, listedRoots, type RootReading } from './roots.ts';
+import type { Declared } from './site.ts';
 
 export interface ReadOptions {
   /** The config's `version-files`; without it, the root manifests that hold a version. */
@@ -28,38 +28,54 @@ export interface Project {
 }
 
 const holdsVersion = ({ declared }: Reading) => declared.length > 0;
+const isPlain = ({ build }: Reading) => !build;
 
 /** Throws a Refusal that lists every offender when there is no single readable version. */
 export async function readProject(tree: Tree, { versionFiles, snapshot }: ReadOptions): Promise<Project> {
   const listed = versionFiles !== undefined && versionFiles.length > 0;
   const roots = await (listed ? listedRoots(tree, versionFiles, snapshot) : defaultRoots(tree, snapshot));
-  const holders = roots.filter(holdsVersion);
-  const [first, ...others] = holders.flatMap(({ declared }) => declared);
-
-  // A build that computes its version most likely takes it from the plain file beside it.
-  const hasPlainFile = holders.some(({ build }) => !build);
-  const lacking = roots.filter((root) => !holdsVersion(root) && !root.system?.versionless);
-  const offenders = lacking.filter(({ path, computed }) =>
-    listed ? !holders.some((holder) => holder.path === path) : !first || (computed && !hasPlainFile),
-  );
-  const disagreeing = others.filter(({ version }) => first && !sameVersion(version, first.version));
-  refuseAll([
-    ...offenders.map(whyNoVersion),
-    ...disagreeing.map(({ version, path, line }) => ({
-      path,
-      line,
-      message: `The version is ${formatVersion(version)} here, but ${first && formatVersion(first.version)} in ${first?.path}:${first?.line}.`,
-      remedy: "Make them agree, or list in `version-files` only the files that hold the project's version.",
-    })),
-  ]);
+  const declared = roots.flatMap((root) => root.declared);
+  refuseAll([...offenders(roots, listed).map(whyNoVersion), ...disagreements(declared)]);
+  const [first] = declared;
   if (!first) throw await noManifest(tree);
 
-  // A manifest without a version beside one that has it is tooling, such as a package.json for a formatter.
-  const isBuilt = holders.some(({ build }) => build);
-  const readings = roots.filter((root) => holdsVersion(root) || root.computed || root.system?.versionless || !isBuilt);
+  const readings = partakers(roots);
   const files = [...new Set(readings.flatMap(({ sites }) => sites.map(({ path }) => path)))];
   const scmTag = readings.flatMap(({ scmTags = [] }) => scmTags)[0]?.text;
   return { version: first.version, origin: placeOf(first), files, scmTag, tree, snapshot, readings };
+}
+
+/** A build that computes its version most likely takes it from a plain file, if there is one. */
+function offenders(roots: RootReading[], listed: boolean): RootReading[] {
+  const holders = roots.filter(holdsVersion);
+  return roots.filter((root) => {
+    if (root.system?.versionless || holders.some(({ path }) => path === root.path)) return false;
+    return root.computed ? !holders.some(isPlain) : listed || holders.length === 0;
+  });
+}
+
+function disagreements([first, ...others]: Declared[]): Finding[] {
+  if (!first) return [];
+  const expected = `${formatVersion(first.version)} in ${first.path}:${first.line}`;
+  return others
+    .filter(({ version }) => !sameVersion(version, first.version))
+    .map(({ version, path, line }) => ({
+      path,
+      line,
+      message: `The version is ${formatVersion(version)} here, but ${expected}.`,
+      remedy: "Make them agree, or list in `version-files` only the files that hold the project's version.",
+    }));
+}
+
+/** A manifest without a version beside one that has it is tooling, such as a package.json for a formatter. */
+function partakers(roots: RootReading[]): Reading[] {
+  const onlyPlain = roots.filter(holdsVersion).every(isPlain);
+  const form = roots.find((root) => !holdsVersion(root) && root.computed && root.system?.form)?.system?.form;
+  return roots
+    .filter((root) => holdsVersion(root) || root.computed || root.system?.versionless || onlyPlain)
+    .map((root) =>
+      form && root.path === 'VERSION' ? { ...root, sites: root.sites.map((site) => ({ ...site, form })) } : root,
+    );
 }
 
 function whyNoVersion({ computed, path, system }: RootReading): Finding {
@@ -67,9 +83,7 @@ function whyNoVersion({ computed, path, system }: RootReading): Finding {
 }
 
 async function noManifest(tree: Tree): Promise<Refusal> {
-  const links = (await namesIn(tree, '', 'symlink')).filter((name) =>
-    SYSTEMS.some(({ manifests }) => manifests.test(name)),
-  );
+  const links = (await namesIn(tree, '', 'symlink')).filter(isManifest);
   const cause = links.length > 0 ? `: ${links.join(', ')} is a symbolic link, and those are not followed` : '';
   return new Refusal({
     message: `No file in the project's folder holds a version${cause}.`,

@@ -13,7 +13,12 @@ export interface RootReading extends Reading {
   system?: System;
 }
 
-const systemOf = (path: string) => SYSTEMS.find(({ manifests }) => manifests.test(posix.basename(path)));
+export const isManifest = (name: string): boolean => SYSTEMS.some(({ manifests }) => manifests.test(name));
+
+function systemOf(path: string): System | undefined {
+  const name = posix.basename(path);
+  return SYSTEMS.find(({ manifests, whenListed }) => manifests.test(name) || whenListed?.test(name));
+}
 
 /** Reads the manifests among `paths`: those of one build system in one folder are one root. */
 function readRoots(tree: Tree, paths: string[], snapshot: string): Promise<RootReading[]> {
@@ -31,7 +36,7 @@ function readRoots(tree: Tree, paths: string[], snapshot: string): Promise<RootR
 }
 
 export async function defaultRoots(tree: Tree, snapshot: string): Promise<RootReading[]> {
-  return readRoots(tree, await namesIn(tree, ''), snapshot);
+  return readRoots(tree, (await namesIn(tree, '')).filter(isManifest), snapshot);
 }
 
 /** The roots that `version-files` lists. What a root nearer the top has pulled in is not read as a root again. */

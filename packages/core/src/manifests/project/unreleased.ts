@@ -4,10 +4,12 @@ import type { Span } from '../formats/source.ts';
 import { resolvePath } from './folders.ts';
 import type { Unreleased } from './reading.ts';
 
-/** A version or range that names a snapshot: Maven's, one with a timestamp, or one with the config's word. */
+/** A version or range that names a snapshot: Maven's, one with a timestamp, the config's word, or NuGet's `1.0.0-*`. */
 export function namesSnapshot(text: string, snapshot: string): boolean {
   const word = snapshot.replace(/\W/g, '\\$&');
-  return new RegExp(String.raw`(^|[-.])SNAPSHOT\b|-\d{8}\.\d{6}-\d|\d-${word}(?![a-z\d])`, 'i').test(text);
+  return new RegExp(String.raw`(^|[-.])SNAPSHOT\b|-\d{8}\.\d{6}-\d|\d-${word}(?![a-z\d])|\d-[\w.]{0,30}\*`, 'i').test(
+    text,
+  );
 }
 
 export function ifSnapshot(name: string, version: Span | undefined, snapshot: string): Unreleased[] {

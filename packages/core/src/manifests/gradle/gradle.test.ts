@@ -1,0 +1,78 @@
+import { expect, test } from 'vitest';
+import { expectExactEdits, project } from '../../../../../test/support/manifests.ts';
+
+test.each(['version=', '  version : ', 'version\t', 'version = \\\n    ', 'ver\\u0073ion=', 'ver\\\n  sion='])(
+  'edits %j in gradle.properties',
+  (key) =>
+    expectExactEdits(({ v }, same) => ({
+      'gradle.properties': `# Größe 📦 \\\n${key}${v} \n! version=${same.v}\nnote=one \\\n  version=${same.v}\nx.version=${same.v}\n`,
+      'build.gradle': "version = findProperty('version')\n",
+    })),
+);
+
+test.each([
+  ['build.gradle', (v) => `version '${v}'`],
+  ['build.gradle', (v) => `allprojects { group = 'org.acme'; project.version = "${v}" }`],
+  ['build.gradle.kts', (v) => `version = "${v}" // ours`],
+  ['build.gradle.kts', (v) => `setVersion("${v}")`],
+])('edits the literal in %s, and in subprojects', (name, line) =>
+  expectExactEdits(({ v }, same) => ({
+    [name]: `/* Größe 📦\nversion = "${same.v}" */
+plugins { id("x") version "${same.v}" }
+val text = """\nversion = "${same.v}" {\n"""
+val version = "${same.v}"
+${line(v)}
+tool.version = "${same.v}"
+publishing { version = "${same.v}" }
+`,
+    'settings.gradle': "include ':libs:a',\n  'own'\n",
+    'libs/a/build.gradle': `version = '${v}'\n`,
+    'own/build.gradle': "version = '0.3.0'\n",
+  })),
+);
+
+test.each(['"1.2.$build"', '"1.2.0" + suffix', 'gitVersion()'])('refuses version = %s', async (expression) => {
+  expect(await project({ 'build.gradle': `\nversion = ${expression}` }).refusal()).toContain(
+    'build.gradle:2: The version is computed',
+  );
+});
+
+test('refuses a script and properties that disagree', async () => {
+  const files = { 'build.gradle': 'version = "1.3.0"', 'gradle.properties': 'version=1.2.0' };
+  expect(await project(files).refusal()).toContain(
+    'build.gradle:1: The version is 1.3.0 here, but 1.2.0 in gradle.properties:1.',
+  );
+});
+
+test('finds snapshots in scripts, behind properties and in catalogs', async () => {
+  const files = {
+    'gradle.properties': 'version=1.2.0-SNAPSHOT\nlibVersion=2-SNAPSHOT',
+    'settings.gradle.kts': 'include("app")\nincludeBuild("../far")',
+    'app/build.gradle': `plugins { id 'org.plugin' version '1-SNAPSHOT' }
+dependencies {
+  api "g:property:\${libVersion}"
+  api group: 'g', name: 'map', version: '1-SNAPSHOT'
+  api 'g:fine:1.0' // 'g:comment:1-SNAPSHOT'
+}`,
+    'gradle/libs.versions.toml': `[versions]
+next = { strictly = "3-SNAPSHOT" }
+[libraries]
+a = { module = "g:ref", version.ref = "next" }
+b = "g:short:1-SNAPSHOT"
+c = { group = "g", name = "fine", version = { require = "1", reject = ["2-SNAPSHOT"] } }`,
+  };
+  expect(await project(files).unreleased()).toEqual([
+    'settings.gradle.kts:2 ../far',
+    'app/build.gradle:1 org.plugin',
+    'app/build.gradle:3 g:property',
+    'app/build.gradle:4 g:map',
+    'gradle/libs.versions.toml:2 g:ref',
+    'gradle/libs.versions.toml:5 g:short',
+  ]);
+});
+
+test('prefers the wrapper', async () => {
+  const files = { 'gradle.properties': 'version=1.2.0' };
+  expect((await project(files).build()).steps).toEqual(['gradle --no-daemon build']);
+  expect((await project({ ...files, gradlew: '#!/bin/sh' }).build()).steps).toEqual(['sh ./gradlew --no-daemon build']);
+});

@@ -1,0 +1,149 @@
+import { expect, test } from 'vitest';
+import { expectExactEdits, project } from '../../../../../test/support/manifests.ts';
+
+const V = '1.2.0-SNAPSHOT';
+const id = (name, version, group = 'org.acme') =>
+  `<groupId>${group}</groupId><artifactId>${name}</artifactId>${version ? `<version>${version}</version>` : ''}`;
+const pom = (...lines) => `<project>\n${lines.join('\n')}\n</project>\n`;
+const child = (name, version, ...lines) =>
+  pom(`<parent>${id('root', version)}</parent><artifactId>${name}</artifactId>`, ...lines);
+const needs = (...names) =>
+  `<dependencies>${names.map((name) => `<dependency>${name}</dependency>`).join('')}</dependencies>`;
+const modules = (...names) => `<modules>${names.map((name) => `<module>${name}</module>`).join('')}</modules>`;
+const profile = (name, body) => `<profiles><profile><id>${name}</id>${body}</profile></profiles>`;
+
+test('edits a reactor, and nothing that merely has its number', () =>
+  expectExactEdits(({ v }, same) => ({
+    'pom.xml': pom(
+      '<name>Größe 📦 &oslash;</name>',
+      `<parent>${id('outside', same.v)}</parent>`,
+      id('root', `\n  <!-- ${same.v} --> ${v}\n`),
+      modules('a', 'b/other.xml', 'own'),
+      `<properties><a.version>${v}</a.version><x.version>${same.v}</x.version></properties>`,
+      `<dependencyManagement>${needs(id('a', '${a.version}'), id('x', '${x.version}'), id('a', same.v, 'org.other'))}</dependencyManagement>`,
+      profile('extra', modules('extra', 'absent')),
+    ),
+    'a/pom.xml': child('a', `<![CDATA[${v}]]>`, needs(id('root', '0.9.0'))),
+    'b/other.xml': child(
+      'b',
+      v,
+      needs(id('a', v, '${project.groupId}'), id('extra', '${project.version}')),
+      `<build><extensions><extension>${id('a', v)}</extension></extensions></build>`,
+      `<reporting><plugins><plugin>${id('a', v)}</plugin></plugins></reporting>`,
+      profile(
+        'p',
+        `<build><pluginManagement><plugins><plugin>${id('a', v)}${needs(id('extra', v))}</plugin></plugins></pluginManagement></build>`,
+      ),
+    ),
+    'extra/pom.xml': child('extra', v, `<version>${v}</version>`),
+    'own/pom.xml': child('own', v, '<version>0.3.0</version>', needs(id('a', '${project.parent.version}'))),
+    'src/it/pom.xml': child('fixture', same.v),
+  })));
+
+test('edits `revision`, and keeps the placeholder', () =>
+  expectExactEdits(({ v }) => ({
+    'pom.xml': pom(id('root', '${revision}'), modules('a'), `<properties><revision>${v}</revision></properties>`),
+    'a/pom.xml': child('a', '${revision}'),
+  })));
+
+test('edits `revision` and `changelist` in maven.config, with their defaults', () =>
+  expectExactEdits(({ numbers, suffix }) => {
+    const changelist = suffix && `-${suffix}`;
+    return {
+      '.mvn/maven.config': `# -Drevision=0.0.1\n-T2 -Drevision=${numbers}\n-Dchangelist=${changelist}\n`,
+      'pom.xml': pom(
+        id('root', '${revision}${sha1}${changelist}'),
+        `<properties><revision>${numbers}</revision><sha1/><changelist>${changelist}</changelist></properties>`,
+        profile('release', '<properties><changelist/></properties>'),
+      ),
+    };
+  }));
+
+test('opens an empty `changelist` element for a snapshot', async () => {
+  const at = (changelist) =>
+    pom(id('root', '${revision}${changelist}'), `<properties><revision>1.2.0</revision>${changelist}</properties>`);
+  expect(await project({ 'pom.xml': at('<changelist/>') }).set(V)).toEqual({
+    'pom.xml': at('<changelist>-SNAPSHOT</changelist>'),
+  });
+});
+
+test('writes scm/tag only when it is given one', async () => {
+  const at = (version, tag) => ({ 'pom.xml': pom(id('root', version), `<scm><tag>${tag}</tag></scm>`) });
+  expect((await project(at(V, 'HEAD')).read()).scmTag).toBe('HEAD');
+  expect(await project(at(V, 'HEAD')).set('1.2.0')).toEqual(at('1.2.0', 'HEAD'));
+  expect(await project(at(V, 'HEAD')).set('1.2.0', 'r&d-1.2.0')).toEqual(at('1.2.0', 'r&#38;d-1.2.0'));
+});
+
+test('follows a module beside the project, inside the repository', async () => {
+  const at = (version) => ({
+    'pom.xml': pom(id('root', version), modules('../a')),
+    '../a/pom.xml': child('a', version),
+  });
+  const files = { 'parent/pom.xml': at(V)['pom.xml'], 'a/pom.xml': child('a', V) };
+  expect(await project(files, { prefix: 'parent' }).set('1.2.0')).toEqual(at('1.2.0'));
+});
+
+test.each([
+  [
+    'a computed version',
+    pom(id('root', '${revision}')),
+    'pom.xml:2: The version is computed by the build, from "${revision}".',
+  ],
+  ["an outside parent's version", child('a', V), 'pom.xml:1: The file holds no version. Add <version>'],
+  ['two numbers', pom(id('root', '1.2-SNAPSHOT')), 'pom.xml:2: The version is "1.2-SNAPSHOT", but must be SemVer'],
+  [
+    'a version in pieces',
+    pom(id('root', '1.2<!-- -->.0')),
+    'pom.xml:2: The version "1.2.0" is written with escapes or in pieces',
+  ],
+  ['a missing module', pom(id('root', V), modules('a')), 'pom.xml:3: The module "a" has no file a/pom.xml'],
+  ['a module outside', pom(id('root', V), modules('../a')), 'pom.xml:3: The module "../a" is outside the repository.'],
+  [
+    'a circular property',
+    pom(id('root', '${a}'), '<properties><a>${a}${a}</a></properties>'),
+    'pom.xml:2: "${a}" refers to itself',
+  ],
+])('refuses %s', async (_, text, message) => {
+  expect(await project({ 'pom.xml': text }).refusal()).toContain(message);
+});
+
+test('lists each outside snapshot, wherever it hides', async () => {
+  const files = {
+    'pom.xml': pom(
+      `<parent>${id('parent', '3-SNAPSHOT')}</parent>${id('root', V)}${modules('a', 'own')}`,
+      `<dependencyManagement>${needs(id('bom', '${bom}'), id('overridden', '${o}'))}</dependencyManagement>`,
+      needs(id('stamped', '1.0-20240229.120000-3'), id('range', '[1.0-SNAPSHOT,2)'), id('fine', '1.0')),
+      `<build><plugins><plugin><artifactId>plugin</artifactId><version>1-SNAPSHOT</version>${needs(id('inner', '1-SNAPSHOT'))}</plugin></plugins></build>`,
+      '<properties><bom>2-SNAPSHOT</bom><o>1</o><late>1</late></properties>',
+      profile('off', `<properties><late>2-SNAPSHOT</late></properties>${needs(id('inactive', '1-SNAPSHOT'))}`),
+    ),
+    'a/pom.xml': child(
+      'a',
+      V,
+      needs(id('root', V), id('own', '7-SNAPSHOT'), id('late', '${late}')),
+      '<properties><o>2-SNAPSHOT</o></properties>',
+    ),
+    'own/pom.xml': child('own', V, '<version>7-SNAPSHOT</version>'),
+    '.mvn/extensions.xml': `<extensions><extension>${id('core', '1-SNAPSHOT')}</extension></extensions>`,
+  };
+  expect((await project(files).unreleased()).map((found) => found.replace('org.acme:', '')).sort()).toEqual([
+    '.mvn/extensions.xml:1 core',
+    'a/pom.xml:3 late',
+    'a/pom.xml:3 own',
+    'pom.xml:2 parent',
+    'pom.xml:3 bom',
+    'pom.xml:3 overridden',
+    'pom.xml:4 range',
+    'pom.xml:4 stamped',
+    'pom.xml:5 inner',
+    'pom.xml:5 org.apache.maven.plugins:plugin',
+    'pom.xml:7 inactive',
+  ]);
+  expect(await project(files).unreleased(['org.acme:*'])).toEqual(['pom.xml:5 org.apache.maven.plugins:plugin']);
+});
+
+test('prefers the wrapper of the platform', async () => {
+  const files = { 'pom.xml': pom(id('root', V)), mvnw: '#!/bin/sh', 'mvnw.cmd': '@echo off' };
+  expect((await project(files).build()).steps).toEqual(['sh ./mvnw --batch-mode verify']);
+  expect((await project(files).build('win32')).steps).toEqual(['.\\mvnw.cmd --batch-mode verify']);
+});
