@@ -108,6 +108,19 @@ test('refuses a file that is too large, or has too many items', async () => {
   expect(message.match(/more than the limit of 100000 items/g)).toHaveLength(4);
 });
 
+test('gets through a value of a million blanks, and refuses a pattern that multiplies', async () => {
+  const blanks = ' '.repeat(1_000_000);
+  const files = {
+    'package.json': npm('1.2.0', { dependencies: { a: blanks } }),
+    'yarn.lock': '',
+    'pyproject.toml': `[project]\nname = "a"\nversion = "1.2.0"\ndependencies = ["a${blanks.slice(-50_000)}"]`,
+    'gradle.properties': `version=1.2.0\na${blanks}`,
+  };
+  expect(await project(files).unreleased()).toEqual([]);
+  const workspaces = ['{a/,b/}'.repeat(40)];
+  expect(await project({ 'package.json': npm('1.2.0', { workspaces }) }).refusal()).toContain('five pairs of braces');
+});
+
 test('expands neither XML entities nor YAML aliases', async () => {
   const levels = Array.from({ length: 30 }, (_, n) => n);
   const entities = levels.map((n) => `<!ENTITY e${n + 1} "${`&e${n};`.repeat(9)}">`).join('');

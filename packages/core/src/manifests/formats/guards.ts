@@ -33,8 +33,13 @@ export function parseWith<T>(source: Source, format: string, parse: () => T): T 
   try {
     return parse();
   } catch (error) {
-    if (error instanceof RangeError) limitNesting(source, 0, Number.POSITIVE_INFINITY);
-    const { index, pos, message } = error as Error & { index?: number; pos?: number };
-    return malformed(source, index ?? pos ?? 0, format, message);
+    if (error instanceof RangeError) {
+      const message = `The file nests deeper than the limit of ${LIMITS.nesting} levels, or holds an enormous value.`;
+      refuseAt(source.place(0), message, 'Simplify it.');
+    }
+    // The TOML parser gives an offset; the XML parser counts code points.
+    const { index, pos = 0, message } = error as Error & { index?: number; pos?: number };
+    const offset = index ?? [...source.text.slice(0, 2 * pos)].slice(0, pos).join('').length;
+    return malformed(source, offset, format, message.replace(/ \(line \d+, column \d+\)/, ''));
   }
 }

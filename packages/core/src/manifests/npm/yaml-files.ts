@@ -42,7 +42,7 @@ const readYarnLock = reader((source) => {
   const onKey = (key: Leaf) => {
     for (const { index, 0: descriptor, 1: name = '' } of key.keys.length > 0
       ? []
-      : key.text.matchAll(/(@?[^@, ]+)@[^,]+/g)) {
+      : key.text.matchAll(/(?<=^|, )(@?[^@, ]+)@[^,]+/g)) {
       references.push([name, within(key, index + name.length + 1, index + descriptor.length)]);
     }
   };

@@ -11,6 +11,14 @@ export function resolvePath({ prefix }: Tree, folder: string, path: string): str
 }
 
 export function modulePath(tree: Tree, folder: string, path: Span): string {
+  // Each pair of braces multiplies the folders that a pattern stands for.
+  if (path.text.length > 1000 || path.text.split('{').length > 6) {
+    refuseAt(
+      path,
+      `The module ${shown(path.text)} is past the limit of 1,000 characters or five pairs of braces.`,
+      'Shorten it.',
+    );
+  }
   const message = `The module ${shown(path.text)} is outside the repository.`;
   return resolvePath(tree, folder, path.text) ?? refuseAt(path, message, 'Move it inside, or take it off the list.');
 }

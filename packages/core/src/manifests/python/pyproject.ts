@@ -53,7 +53,7 @@ function fromLine(line: Span): Requirement {
   const url = rest && matchIn(rest, /^\s*@\s*(?<value>\S+)/d);
   if (!url) return { name, specifier: rest };
   if (!url.text.startsWith('git+')) return { name, path: matchIn(url, /^(?:file:(?:\/\/)?|(?=[./]))(?<value>.*)/d) };
-  return { name, git: url, ref: /:\/\/[^/]*\/[^@#]*@([^#]+)/.exec(url.text)?.[1] };
+  return { name, git: url, ref: /^[^/]*\/\/[^/]*\/[^@#]*@([^#]+)/.exec(url.text)?.[1] };
 }
 
 /** An entry is a specifier, a table, or a list of tables. */
