@@ -82,6 +82,14 @@ test('lists every malformed file with its line', async () => {
   );
 });
 
+test.each([
+  ['Chart.yaml', 'name: a\rversion: 1.2.0\r', 'carriage returns'],
+  ['Cargo.toml', '[package]\nversion\u00a0= "1.2.0"', 'no-break'],
+  ['package.json', Buffer.from('{"description": "\x95\x5c", "version": "1.2.0"}', 'latin1'), 'legacy code page'],
+])('names the invisible cause in %s', async (path, content, cause) => {
+  expect(await project({ [path]: content }).refusal()).toContain(cause);
+});
+
 const nested = (depth, open, close) => open.repeat(depth) + close.repeat(depth);
 
 test.each([101, 20_000])('refuses nesting of %i levels in every format', async (depth) => {

@@ -4,11 +4,19 @@ import { refuseAt, type Source } from './source.ts';
 /** A syntax tree takes about a kilobyte for each item, so a file's size alone does not bound its memory. */
 const MOST_ITEMS = 100_000;
 
+/** Causes that an editor does not show, and that no parser's message names. */
+const UNSEEN: [RegExp, string][] = [
+  [/\r(?!\n)/, 'It has carriage returns without line feeds: save it with LF or CRLF line ends.'],
+  [/[\u0080-\u009f]/, 'It seems to be in a legacy code page: save it as UTF-8.'],
+  [/[\u00a0\u200b\ufeff]/, 'Correct it; the cause may be one of its no-break or zero-width spaces.'],
+];
+
 export function malformed(source: Source, offset: number, format: string, detail: string): never {
   const conflict = /^<{7} /m.exec(source.text);
   if (conflict) refuseAt(source.place(conflict.index), 'The file holds conflict markers.', 'Resolve the conflict.');
   const reason = detail.split('\n')[0]?.replace(/\.$/, '').slice(0, 200);
-  return refuseAt(source.place(offset), `The file is not valid ${format}: ${reason}.`, 'Correct it.');
+  const remedy = UNSEEN.find(([sign]) => sign.test(source.text))?.[1] ?? 'Correct it.';
+  return refuseAt(source.place(offset), `The file is not valid ${format}: ${reason}.`, remedy);
 }
 
 export function limitNesting(source: Source, offset: number, depth: number): void {
