@@ -1,0 +1,134 @@
+import {
+  createRemote,
+  type GitHub,
+  plainProject,
+  type Remote,
+  type Sandbox,
+  startGitHub,
+} from '../../support/index.ts';
+import type { Inputs } from '../../support/runner.ts';
+import { addCandidate, BUILD, hosted, LINE } from '../scenes.ts';
+
+export interface Scenario {
+  name: string;
+  command: string;
+  /** What is checked out. */
+  on: string;
+  inputs?: Inputs;
+  /** The writing calls of an undisturbed run, in order. */
+  writes: string[];
+  prepare(sandbox: Sandbox): Promise<{ remote: Remote; github: GitHub }>;
+}
+
+const [PUSH, UPLOAD, UPDATE] = ['git/push', 'repos/upload-release-asset', 'repos/update-release'];
+const WORKFLOW = { '.github/workflows/publish.yml': 'on: workflow_dispatch\njobs: {}\n' };
+
+export const SCENARIOS: Scenario[] = [
+  {
+    name: 'cut-branch',
+    command: 'cut-branch',
+    on: 'master',
+    inputs: { to: 'minor' },
+    writes: [PUSH, PUSH],
+    prepare: hosted,
+  },
+  {
+    name: 'create-version with a dispatch and a merge up',
+    command: 'create-version',
+    on: LINE,
+    inputs: { build: 'none', 'publish-workflow': 'publish.yml' },
+    writes: [PUSH, 'actions/create-workflow-dispatch', PUSH],
+    prepare: (sandbox) => hosted(sandbox, { files: WORKFLOW }),
+  },
+  { name: 'merge-up', command: 'merge-up', on: LINE, writes: [PUSH], prepare: hosted },
+  {
+    name: 'merge-up into a conflict',
+    command: 'merge-up',
+    on: LINE,
+    writes: [PUSH, PUSH, 'pulls/create'],
+    async prepare(sandbox) {
+      const scene = await hosted(sandbox);
+      scene.remote.commit('master', { 'fix.txt': 'fixed otherwise\n' });
+      return scene;
+    },
+  },
+  {
+    name: 'publish-from-tag',
+    command: 'publish-from-tag',
+    on: 'v1.0.0',
+    inputs: { publish: 'echo publish >> "$OUTSIDE"' },
+    writes: ['repos/create-release', UPLOAD, UPLOAD, UPDATE, 'issues/update-milestone'],
+    async prepare(sandbox) {
+      const scene = await hosted(sandbox, { config: BUILD });
+      scene.github.addMilestone('1.0.0');
+      return scene;
+    },
+  },
+  {
+    name: 'promote with floating tags',
+    command: 'promote',
+    on: 'v1.0.0',
+    inputs: { deliver: 'echo deliver >> "$OUTSIDE"', 'floating-tags': true },
+    writes: [UPDATE, PUSH, UPDATE],
+    async prepare(sandbox) {
+      const scene = await hosted(sandbox, {}, { immutableReleases: true });
+      addCandidate(scene.github);
+      return scene;
+    },
+  },
+  {
+    name: 'reject',
+    command: 'promote',
+    on: 'v1.0.0',
+    inputs: { reject: 'It loses data' },
+    writes: [UPDATE],
+    async prepare(sandbox) {
+      const scene = await hosted(sandbox);
+      addCandidate(scene.github);
+      return scene;
+    },
+  },
+  {
+    name: 'retire-branch',
+    command: 'retire-branch',
+    on: 'master',
+    inputs: { branch: 'releng/1' },
+    writes: [PUSH],
+    prepare: hosted,
+  },
+];
+
+/** The rarer ways through the same commands. */
+export const VARIANTS: Scenario[] = [
+  {
+    name: 'a first pre-release, with its cuts',
+    command: 'create-version',
+    on: 'master',
+    inputs: { build: 'none', cut: true, prerelease: 'rc' },
+    writes: [PUSH, PUSH],
+    async prepare(sandbox) {
+      const remote = createRemote(sandbox, { project: plainProject });
+      return { remote, github: await startGitHub(remote) };
+    },
+  },
+  {
+    name: 'merge-up by a pull request that merges itself',
+    command: 'merge-up',
+    on: LINE,
+    inputs: { via: 'pull-request' },
+    writes: [PUSH, 'pulls/create', 'graphql'],
+    async prepare(sandbox) {
+      const scene = await hosted(sandbox, {}, { allowAutoMerge: true });
+      scene.github.protect('releng/1', 'required_status_checks');
+      return scene;
+    },
+  },
+  {
+    name: 'reject with no candidate',
+    command: 'promote',
+    on: 'v1.0.0',
+    inputs: { reject: 'It does not build' },
+    writes: ['repos/create-release', UPDATE],
+    prepare: hosted,
+  },
+];
