@@ -84,8 +84,8 @@ function describe(document: Document, issue: BaseIssue<unknown>): Finding {
   const { input } = issue;
   const node = document.getIn(keysOf(issue), true);
   // YAML reads 1.10 as the number 1.1.
-  const written = typeof input === 'number' && isScalar(node) ? node.source : JSON.stringify(input);
-  const found = typeof input !== 'object' || !input ? written : Array.isArray(input) ? 'a list' : 'a group of keys';
+  const written = () => (typeof input === 'number' && isScalar(node) ? node.source : JSON.stringify(input));
+  const found = typeof input !== 'object' || !input ? written() : Array.isArray(input) ? 'a list' : 'a group of keys';
   const remedy = typeof input !== 'string' && issue.message === 'text' ? 'Put the value in quotes.' : undefined;
   return { message: `${name} is ${found}, but must be ${issue.message}.`, remedy };
 }
