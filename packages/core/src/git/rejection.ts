@@ -55,7 +55,7 @@ export function explainRejection({ cause, refs, said }: Rejection): Finding {
     case 'workflows':
     case 'workflows-timeout':
       return explain(
-        'The push changes a file in .github/workflows, and the token lacks the workflows permission',
+        'The push holds a file in .github/workflows as no branch has it, and the token lacks the workflows permission',
         'The default token can never have it. Pass a GitHub App token with "Workflows: write" as `token`, or run the CLI with your own credentials.',
       );
     case 'linear-history':
