@@ -15,8 +15,6 @@ export interface Merge {
   conflicts: Conflict[];
   /** Every automatic decision beyond the project's own version, a line each. */
   decisions: string[];
-  /** The lower side at the target's version. */
-  lowerTree: string;
   targetTree: string;
   targetVersion: Version | undefined;
 }
@@ -33,7 +31,6 @@ export async function mergeCommits(repo: Repository, commits: Commits): Promise<
     conflicts:
       conflicts.length > 0 || !target || tree === sides.target ? conflicts : await versionConflicts(repo, tree, target),
     decisions: [...neutral.notes, ...[...partial, ...decisions].flatMap(describe)].map(oneLine),
-    lowerTree: sides.lower,
     targetTree: sides.target,
     targetVersion: target?.project.version,
   };

@@ -1,6 +1,8 @@
 import { throwawayCommit } from '../git/commits.ts';
 import { treeOf } from '../git/history.ts';
 import { type MergedTree, mergeTree } from '../git/merge-tree.ts';
+import { findItem } from '../git/trees.ts';
+import { joinPath } from '../model/paths.ts';
 import { orRefusal, Refusal } from '../model/refusal.ts';
 import type { Version } from '../model/version.ts';
 import type { Repository } from '../repository/repository.ts';
@@ -14,7 +16,7 @@ export interface Commits {
 }
 
 export interface NeutralMerge extends MergedTree {
-  /** The trees that were merged. The lower one and the bases hold the target's version, where that was possible. */
+  /** The trees that were merged. The lower one and the bases hold the target's version, where that is needed and possible. */
   sides: { lower: string; target: string; bases: string[] };
   /** Undefined when the target has no readable version. */
   target: Revision | undefined;
@@ -45,12 +47,15 @@ export async function mergeNeutrally(repo: Repository, commits: Commits): Promis
   if (target instanceof Refusal) return plainly('target', target);
   if (lower instanceof Refusal) return plainly('lower line', lower, target);
   const { version } = target.project;
-  const stamped = await orRefusal(stampTree(repo, lower, version));
+  const asTheyAre = await hasVersionFilesOf(repo, lower, baseTrees);
+  const stamped = asTheyAre ? lowerTree : await orRefusal(stampTree(repo, lower, version));
   if (stamped instanceof Refusal) return plainly('lower line', stamped, target);
 
-  const stampedBases = await Promise.all(baseTrees.map((tree) => stampBase(repo, tree, lower, version)));
+  const stampedBases = asTheyAre
+    ? baseTrees
+    : await Promise.all(baseTrees.map((tree) => stampBase(repo, tree, lower, version)));
   const bases = stampedBases.map((tree, index) => tree ?? baseTrees[index] ?? '');
-  const notes = stampedBases.includes(undefined)
+  const notes = stampedBases.some((tree) => !tree)
     ? ['A merge base has no readable version, and was used as it is.']
     : [];
   const sides = { lower: stamped, target: targetTree, bases };
@@ -67,6 +72,22 @@ export async function mergeNeutrally(repo: Repository, commits: Commits): Promis
     throwawayCommit(objects, stamped, parents),
   );
   return { ...merged, sides, target, notes };
+}
+
+/** When the lower line has changed no version file since its one base, git takes the target's with nothing rewritten. */
+async function hasVersionFilesOf(
+  repo: Repository,
+  { tree, project }: Revision,
+  [base, ...others]: string[],
+): Promise<boolean> {
+  if (!base || others.length > 0) return false;
+  if (base === tree) return true;
+  const { objects, checkout } = repo;
+  for (const path of project.files.map((file) => joinPath(checkout.prefix, file))) {
+    if ((await findItem(objects, base, path))?.oid !== (await findItem(objects, tree, path))?.oid) return false;
+  }
+  const before = await orRefusal(readRevision(repo, base));
+  return !(before instanceof Refusal) && String(before.project.files) === String(project.files);
 }
 
 /** A base may be older than the config, or than a file that the config lists. */

@@ -8,7 +8,7 @@ import type { Repository } from '../../repository/repository.ts';
 import { mergeCommits } from '../merge.ts';
 import { prefetchMerges } from '../prefetch.ts';
 import { commitHop, type Hop, type Obstacle, type Stop } from './hop.ts';
-import { restoreAncestry } from './squash.ts';
+import { type Restored, restoreAncestry } from './squash.ts';
 import { throwawayBranches } from './throwaway.ts';
 
 export interface ChainOptions {
@@ -46,58 +46,75 @@ export async function planChain(
 
   let lower = first;
   for (const target of targets) {
-    const rejection = rejected.get(branchRef(target.branch));
-    const closed: Obstacle | undefined = rejection
-      ? { cause: 'rejected', rejection }
-      : options.via === 'pull-request'
-        ? { cause: 'asked' }
-        : undefined;
-    const move = (to: string, note: string) =>
-      plan.updates.push({ ref: branchRef(target.branch), from: target.tip, to, note });
-
-    let hop = await mergeHop(repo, lower, target, target.tip);
-    let tip = target.tip;
-    const hadPullRequest = Object.values(throwawayBranches(lower, target)).some((branch) =>
-      remote.refs.objects.has(branchRef(branch)),
+    const ref = branchRef(target.branch);
+    const closed = whyClosed(options, rejected.get(ref));
+    const { hop, restored } = await prepareHop(repo, remote, { lower, target }, options, closed);
+    const made = hop && (await commitOrObstacle(repo, hop, options, closed));
+    plan.notes.push(
+      ...(restored ? [restored.note] : []),
+      ...(hop?.merge.decisions.map((decision) => `${target.branch}: ${decision}`) ?? []),
     );
-    const needsPullRequest = closed || (hop?.merge.conflicts.length && options.onConflict === 'pull-request');
-    const restored =
-      hop && (hadPullRequest || needsPullRequest) ? await restoreAncestry(repo, lower, target) : undefined;
-    if (restored) {
-      plan.notes.push(restored.note);
-      // Where nothing may be pushed, the pull request has to carry the restored ancestry, even with nothing to merge.
-      const commit = closed && restored.held.includes(lower.tip) ? undefined : restored.commit;
-      hop = commit
-        ? await mergeHop(repo, lower, target, commit)
-        : hop && {
-            ...hop,
-            merge: { ...hop.merge, tree: hop.merge.targetTree, conflicts: [], decisions: [restored.note] },
-          };
-      tip = restored.commit;
-    }
 
-    if (hop) {
-      const commit = hop.merge.conflicts.length > 0 ? undefined : await commitHop(repo, hop);
-      const failure =
-        commit && hop.merge.tree !== hop.merge.targetTree ? await options.verify?.(hop, commit) : undefined;
-      const obstacle: Obstacle | undefined = !commit
-        ? { cause: 'conflict' }
-        : failure
-          ? { cause: 'verify', failure }
-          : closed;
-      plan.notes.push(...hop.merge.decisions.map((decision) => `${target.branch}: ${decision}`));
-      if (obstacle) {
-        if (restored && !closed) move(restored.commit, `restore the ancestry of ${lower.branch}`);
-        return { ...plan, stop: { ...hop, ...obstacle } };
-      }
-      tip = commit ?? tip;
+    if (hop && typeof made === 'string') {
+      const note = `merge ${lower.branch}${changesFiles(hop) ? '' : ' (no file changes)'}`;
+      plan.updates.push({ ref, from: target.tip, to: made, note });
+    } else if (restored && !closed) {
+      plan.updates.push({
+        ref,
+        from: target.tip,
+        to: restored.commit,
+        note: `restore the ancestry of ${lower.branch}`,
+      });
     }
-    if (tip !== target.tip)
-      move(tip, `merge ${lower.branch}${hop && hop.merge.tree !== hop.merge.targetTree ? '' : ' (no file changes)'}`);
-    lower = { ...target, tip };
+    if (hop && typeof made === 'object') return { ...plan, stop: { ...hop, ...made } };
+    lower = { ...target, tip: plan.updates.find((update) => update.ref === ref)?.to ?? target.tip };
     plan.complete.push(lower);
   }
   return plan;
+}
+
+const changesFiles = ({ merge }: Hop) => merge.tree !== merge.targetTree;
+
+/** Why even a clean merge may not be pushed to a line. */
+function whyClosed({ via }: ChainOptions, rejection: Rejection | undefined): Obstacle | undefined {
+  if (rejection) return { cause: 'rejected', rejection };
+  return via === 'pull-request' ? { cause: 'asked' } : undefined;
+}
+
+/** The hop, on top of the restored ancestry if its last pull request was squashed. GitHub is asked only where one is in sight. */
+async function prepareHop(
+  repo: Repository,
+  remote: Remote,
+  { lower, target }: Pick<Hop, 'lower' | 'target'>,
+  options: ChainOptions,
+  closed: Obstacle | undefined,
+): Promise<{ hop: Hop | undefined; restored?: Restored }> {
+  const hop = await mergeHop(repo, lower, target, target.tip);
+  if (!hop) return { hop };
+  const hadPullRequest = Object.values(throwawayBranches(lower, target)).some((branch) =>
+    remote.refs.objects.has(branchRef(branch)),
+  );
+  const getsPullRequest = closed || (hop.merge.conflicts.length > 0 && options.onConflict === 'pull-request');
+  const restored = hadPullRequest || getsPullRequest ? await restoreAncestry(repo, lower, target) : undefined;
+  if (!restored) return { hop };
+  if (!closed || !restored.held.includes(lower.tip))
+    return { hop: await mergeHop(repo, lower, target, restored.commit), restored };
+  // With nothing later to merge, the ancestry itself has to travel in a pull request.
+  return {
+    hop: { ...hop, merge: { ...hop.merge, tree: hop.merge.targetTree, conflicts: [], decisions: [restored.note] } },
+  };
+}
+
+async function commitOrObstacle(
+  repo: Repository,
+  hop: Hop,
+  { verify }: ChainOptions,
+  closed: Obstacle | undefined,
+): Promise<string | Obstacle> {
+  if (hop.merge.conflicts.length > 0) return { cause: 'conflict' };
+  const commit = await commitHop(repo, hop);
+  const failure = changesFiles(hop) ? await verify?.(hop, commit) : undefined;
+  return failure ? { cause: 'verify', failure } : (closed ?? commit);
 }
 
 /** Undefined when `onto` holds the lower line already. */

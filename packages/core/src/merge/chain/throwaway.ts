@@ -1,10 +1,11 @@
 import { writeCommit } from '../../git/commits.ts';
-import { readCommit, trailer } from '../../git/history.ts';
+import { readCommit, trailer, treeOf } from '../../git/history.ts';
 import { DISPLACED, type Side } from '../../git/merge-tree.ts';
 import { type Edits, editTree } from '../../git/trees.ts';
 import type { Line } from '../../model/lines.ts';
+import { orRefusal } from '../../model/refusal.ts';
 import type { Repository } from '../../repository/repository.ts';
-import { ownMessage } from '../../repository/revision.ts';
+import { ownMessage, revisionAt, stampTree } from '../../repository/revision.ts';
 import { commitHop, type Hop, mergeMessage } from './hop.ts';
 
 const PREFIX = 'merge-up/';
@@ -46,22 +47,26 @@ async function reuse(
   return same ? old : make(`${FROM}: ${from.join(' ')}`);
 }
 
+/** The lower line as it is, where either version cannot be read. */
+async function lowerAtTargetVersion(repo: Repository, { lower, merge: { targetVersion } }: Hop): Promise<string> {
+  const stamped =
+    targetVersion &&
+    (await orRefusal(revisionAt(repo, lower.tip).then((revision) => stampTree(repo, revision, targetVersion))));
+  return typeof stamped === 'string' ? stamped : treeOf(repo.objects, lower.tip);
+}
+
 /** The finished merge or, where it conflicts, the lower line at the target's version. */
-export function headCommit(repo: Repository, hop: Hop, old: string | undefined): Promise<string> {
+export async function headCommit(repo: Repository, hop: Hop, old: string | undefined): Promise<string> {
   const { lower, target, merge } = hop;
   if (merge.conflicts.length === 0) {
     return reuse(repo, old, [lower.tip, target.tip, merge.tree], (from) =>
       commitHop(repo, hop, [from, `${TREE}: ${merge.tree}`]),
     );
   }
-  return reuse(repo, old, [lower.tip, merge.lowerTree], (from) => {
-    const message = ownMessage(
-      `Take the version of ${target.branch}`,
-      'merge',
-      [],
-      [from, `${TREE}: ${merge.lowerTree}`],
-    );
-    return writeCommit(repo.objects, { tree: merge.lowerTree, parents: [lower.tip], message }, repo.signing);
+  const tree = await lowerAtTargetVersion(repo, hop);
+  return reuse(repo, old, [lower.tip, tree], (from) => {
+    const message = ownMessage(`Take the version of ${target.branch}`, 'merge', [], [from, `${TREE}: ${tree}`]);
+    return writeCommit(repo.objects, { tree, parents: [lower.tip], message }, repo.signing);
   });
 }
 
@@ -86,7 +91,7 @@ export async function settledCommit(repo: Repository, hop: Hop, old: string | un
   ]);
   return reuse(repo, old, [lower.tip, target.tip, theirs], async (from) => {
     const steps = [
-      { tree: merge.lowerTree, message: ownMessage(`Start from ${lower.branch}`, 'throwaway') },
+      { tree: await lowerAtTargetVersion(repo, hop), message: ownMessage(`Start from ${lower.branch}`, 'throwaway') },
       { tree: ours, message: ownMessage('Apply all that is settled', 'throwaway') },
       { tree: base, message: ownMessage('Start from the base of each conflict', 'throwaway') },
       { tree: theirs, message: mergeMessage(hop, [from]) },
