@@ -6,7 +6,7 @@ inputs:
     description: "The line that the work is aimed at. Default: the pull request's base, else the line that the work grew from."
   dependencies:
     description: Also look for unreleased dependencies, as create-version will.
-    default: "false"
+    default: 'false'
   token:
     description: The token for git and GitHub's API. It wins over a credential that the checkout left.
     default: ${{ github.token }}

@@ -3,10 +3,10 @@ name: releng create-version
 description: Turn a minor line's snapshot into a tagged version, after every check and a trial build.
 inputs:
   branch:
-    description: "The line. Default: the one that is checked out."
+    description: 'The line. Default: the one that is checked out.'
   cut:
     description: On the trunk or a major line, first cut down to a minor line, in the same push.
-    default: "false"
+    default: 'false'
   expect:
     description: The version that the line must be working towards. Required to cut from a line that is not checked out.
   prerelease:
@@ -15,23 +15,23 @@ inputs:
     description: "The trial build, or `none`. Default: the config's `build`, else the build system's usual one."
   merge-up:
     description: Carry the new commits up to the trunk.
-    default: "true"
+    default: 'true'
   allow-empty:
     description: Make a version although nothing changed since the line's last one.
-    default: "false"
+    default: 'false'
   allow-unmerged:
     description: Make a version although a lower line holds a change that this one lacks.
-    default: "false"
+    default: 'false'
   publish-workflow:
     description: A workflow to start on the new tag, such as publish.yml. A tag that the default token pushes starts none.
   sign:
     description: Sign each commit and tag, with `signing-key` or else git's own user.signingKey.
-    default: "false"
+    default: 'false'
   signing-key:
     description: The text of a private SSH or GPG key without a passphrase. Implies `sign`.
   dry-run:
     description: Check, and print the plan. Nothing is built or changed.
-    default: "false"
+    default: 'false'
   token:
     description: The token for git and GitHub's API. It wins over a credential that the checkout left.
     default: ${{ github.token }}
@@ -58,9 +58,9 @@ outputs:
   next-version:
     description: The snapshot that the line moved on to.
   merge-result:
-    description: "`done`, `unchanged`, `planned`, `pull-request`, `conflict` or `skipped`."
+    description: '`done`, `unchanged`, `planned`, `pull-request`, `conflict` or `skipped`.'
   result:
-    description: "`done`, `unchanged` or `planned`."
+    description: '`done`, `unchanged` or `planned`.'
 runs:
   using: node24
   main: ../../dist/create-version.js

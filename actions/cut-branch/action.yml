@@ -3,7 +3,7 @@ name: releng cut-branch
 description: Cut a major or minor line, and move its source on to the next snapshot.
 inputs:
   from:
-    description: "The line to cut from, or a version tag to reopen its line. Default: what is checked out."
+    description: 'The line to cut from, or a version tag to reopen its line. Default: what is checked out.'
   to:
     description: One tier down, or all the way to a minor line. One of `next`, `minor`.
     default: next
@@ -11,15 +11,15 @@ inputs:
     description: The version that the source is working towards. Required when it is not checked out.
   merge-up:
     description: Carry the new commits up to the trunk.
-    default: "true"
+    default: 'true'
   sign:
     description: Sign each commit and tag, with `signing-key` or else git's own user.signingKey.
-    default: "false"
+    default: 'false'
   signing-key:
     description: The text of a private SSH or GPG key without a passphrase. Implies `sign`.
   dry-run:
     description: Check, and print the plan. Nothing is built or changed.
-    default: "false"
+    default: 'false'
   token:
     description: The token for git and GitHub's API. It wins over a credential that the checkout left.
     default: ${{ github.token }}
@@ -42,9 +42,9 @@ outputs:
   created:
     description: The branches that this run created, as a list.
   merge-result:
-    description: "`done`, `unchanged`, `planned`, `pull-request`, `conflict` or `skipped`."
+    description: '`done`, `unchanged`, `planned`, `pull-request`, `conflict` or `skipped`.'
   result:
-    description: "`done`, `unchanged` or `planned`."
+    description: '`done`, `unchanged` or `planned`.'
 runs:
   using: node24
   main: ../../dist/cut-branch.js

@@ -23,13 +23,13 @@ outputs:
   allowed:
     description: Whether this commit may be published.
   kind:
-    description: "`snapshot`, `version` or `refused`."
+    description: '`snapshot`, `version` or `refused`.'
   reason:
     description: Why, in a sentence.
   version:
     description: The version; empty when refused.
   channel:
-    description: "`snapshot`, `snapshot-X` or `snapshot-X.Y` for a line; `latest`, `release-X.Y` or `next` for a tag."
+    description: '`snapshot`, `snapshot-X` or `snapshot-X.Y` for a line; `latest`, `release-X.Y` or `next` for a tag.'
 runs:
   using: node24
   main: ../../dist/guard-no-publish-from-feature.js

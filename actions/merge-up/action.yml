@@ -3,9 +3,9 @@ name: releng merge-up
 description: Carry a line up through every higher line to the trunk; each keeps its own version.
 inputs:
   from:
-    description: "The lowest line. Default: the one that is checked out."
+    description: 'The lowest line. Default: the one that is checked out.'
   until:
-    description: "The highest line. Default: the trunk."
+    description: 'The highest line. Default: the trunk.'
   via:
     description: How a clean merge reaches its line. A push that protection refuses becomes a pull request. One of `push`, `pull-request`.
     default: push
@@ -14,15 +14,15 @@ inputs:
     default: pull-request
   verify:
     description: Build each merged tree that changed before pushing; a failure stops the chain like a conflict.
-    default: "false"
+    default: 'false'
   sign:
     description: Sign each commit and tag, with `signing-key` or else git's own user.signingKey.
-    default: "false"
+    default: 'false'
   signing-key:
     description: The text of a private SSH or GPG key without a passphrase. Implies `sign`.
   dry-run:
     description: Check, and print the plan. Nothing is built or changed.
-    default: "false"
+    default: 'false'
   token:
     description: The token for git and GitHub's API. It wins over a credential that the checkout left.
     default: ${{ github.token }}
@@ -45,7 +45,7 @@ outputs:
   pull-request:
     description: The URL of the pull request that the chain waits for, if any.
   result:
-    description: "`done`, `unchanged`, `planned`, `pull-request`, `conflict` or `skipped`."
+    description: '`done`, `unchanged`, `planned`, `pull-request`, `conflict` or `skipped`.'
 runs:
   using: node24
   main: ../../dist/merge-up.js

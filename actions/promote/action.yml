@@ -14,10 +14,10 @@ inputs:
     description: Burn the version for this reason, in place of promoting it.
   floating-tags:
     description: Move the tags vX and vX.Y to this version, forward only.
-    default: "false"
+    default: 'false'
   dry-run:
     description: Check, and print the plan. Nothing is built or changed.
-    default: "false"
+    default: 'false'
   token:
     description: The token for git and GitHub's API. It wins over a credential that the checkout left.
     default: ${{ github.token }}
@@ -38,13 +38,13 @@ outputs:
   tag:
     description: Its tag.
   channel:
-    description: "`latest`, `release-X.Y` for an older line, or `next` for a pre-release."
+    description: '`latest`, `release-X.Y` for an older line, or `next` for a pre-release.'
   latest:
     description: Whether it is a final version with no higher final released.
   url:
     description: Where it is stored.
   result:
-    description: "`done`, `unchanged` or `planned`."
+    description: '`done`, `unchanged` or `planned`.'
 runs:
   using: node24
   main: ../../dist/promote.js

@@ -13,13 +13,13 @@ inputs:
   publish:
     description: "Runs once the candidate is stored, to stage it elsewhere. Default: the config's `publish`."
   allowed-signers:
-    description: "Require a tag signed by one of these: an SSH allowed-signers list or armoured GPG public keys, as text or a file."
+    description: 'Require a tag signed by one of these: an SSH allowed-signers list or armoured GPG public keys, as text or a file.'
   promote:
     description: Go on to promote the candidate at once.
-    default: "false"
+    default: 'false'
   dry-run:
     description: Check, and print the plan. Nothing is built or changed.
-    default: "false"
+    default: 'false'
   token:
     description: The token for git and GitHub's API. It wins over a credential that the checkout left.
     default: ${{ github.token }}
@@ -40,7 +40,7 @@ outputs:
   tag:
     description: Its tag.
   channel:
-    description: "`latest`, `release-X.Y` for an older line, or `next` for a pre-release."
+    description: '`latest`, `release-X.Y` for an older line, or `next` for a pre-release.'
   latest:
     description: Whether it is a final version with no higher final released.
   url:
@@ -50,7 +50,7 @@ outputs:
   checksums:
     description: The text of SHA256SUMS.
   result:
-    description: "`done`, `unchanged` or `planned`."
+    description: '`done`, `unchanged` or `planned`.'
 runs:
   using: node24
   main: ../../dist/publish-from-tag.js

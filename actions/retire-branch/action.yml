@@ -7,10 +7,10 @@ inputs:
     required: true
   allow-unreleased-changes:
     description: Retire it although it has changes that are in none of its versions.
-    default: "false"
+    default: 'false'
   dry-run:
     description: Check, and print the plan. Nothing is built or changed.
-    default: "false"
+    default: 'false'
   token:
     description: The token for git and GitHub's API. It wins over a credential that the checkout left.
     default: ${{ github.token }}
@@ -29,7 +29,7 @@ outputs:
   sha:
     description: The line's last commit; empty when it was gone already.
   result:
-    description: "`done`, `unchanged` or `planned`."
+    description: '`done`, `unchanged` or `planned`.'
 runs:
   using: node24
   main: ../../dist/retire-branch.js

@@ -4,7 +4,7 @@ description: Show every line, what waits on it, and each breach of the strategy'
 inputs:
   strict:
     description: Fail on a problem; a change that is not merged up is one.
-    default: "false"
+    default: 'false'
   token:
     description: The token for git and GitHub's API. It wins over a credential that the checkout left.
     default: ${{ github.token }}
