@@ -1,9 +1,9 @@
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
-import { refuse } from '../model/refusal.ts';
+import { existsSync, readFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { withTemporaryFolder } from '../system/temporary.ts';
-import { type Git, runGit, type Setting, tryGit, withSettings } from './git.ts';
+import { type Git, runGit, type Setting, withSettings } from './git.ts';
 import { treeOf } from './history.ts';
+import { fetchLargeFiles } from './lfs.ts';
 import { readRemote } from './network.ts';
 import type { Objects } from './objects.ts';
 import { tagRef } from './refs.ts';
@@ -27,7 +27,8 @@ export function withFreshCheckout<T>(
     const remote = `[remote "origin"]\nurl = ${JSON.stringify(scratch.url)}\nfetch = +refs/heads/*:refs/remotes/origin/*\n`;
     const config = remote + (scratch.partial ? 'promisor = true\npartialclonefilter = blob:none\n' : '');
     const windows = process.platform === 'win32' ? '[core]\nfilemode = false\nlongpaths = true\n' : '';
-    const layout = { objectFormat: scratch.objectFormat, borrowsFrom: join(scratch.folder, 'objects'), head: commit };
+    const borrowsFrom = [...withLenders(join(scratch.folder, 'objects'))].join('\n');
+    const layout = { objectFormat: scratch.objectFormat, borrowsFrom, head: commit };
     writeRepository(join(root, '.git'), { ...layout, config: config + windows });
     if (tag) writeFiles(join(root, '.git'), { [tagRef(tag.name)]: `${tag.object}\n` });
 
@@ -40,6 +41,16 @@ export function withFreshCheckout<T>(
     });
     return work(root);
   });
+}
+
+/** A folder of objects and all that it borrows from: git-lfs does not follow the alternates of an alternate. */
+function withLenders(folder: string, found = new Set<string>()): Set<string> {
+  if (found.has(folder)) return found;
+  found.add(folder);
+  const file = join(folder, 'info', 'alternates');
+  const lenders = existsSync(file) ? (readFileSync(file, 'utf8').match(/^[^#"\r\n].*/gm) ?? []) : [];
+  for (const lender of lenders) withLenders(resolve(folder, lender), found);
+  return found;
 }
 
 async function fetchFiles(objects: Objects, tree: string): Promise<void> {
@@ -71,21 +82,4 @@ async function checkOutSubmodules(git: Git, url: string): Promise<string[]> {
   ]);
   const paths = await runGit(git, ['submodule', '--quiet', 'foreach', '--recursive', 'printf "%s\\0" "$displaypath"']);
   return paths.split('\0').filter(Boolean);
-}
-
-async function fetchLargeFiles(git: Git): Promise<void> {
-  if (!(await runGit(git, ['ls-files', '--', ':(attr:filter=lfs)']))) return;
-  if ((await tryGit(git, ['lfs', 'install', '--local', '--skip-repo'])).code !== 0) {
-    refuse(
-      'The project keeps files in Git LFS, and git-lfs is not installed, so the build would get pointers instead.',
-      'Install git-lfs.',
-    );
-  }
-  await readRemote(withSettings(git, [], { GIT_LFS_FORCE_PROGRESS: '1' }), [
-    'lfs',
-    'pull',
-    '--include=',
-    '--exclude=',
-    'origin',
-  ]);
 }

@@ -85,6 +85,8 @@ function withKeyring<T>(git: Git, keys: string, work: (git: Git) => Promise<T>):
   return withTemporaryFolder(async (folder) => {
     const keyring = withSettings(git, [], { GNUPGHOME: folder });
     if (!keys) return work(keyring);
+    // A key with a passphrase then fails at once, where a desktop would open a dialog for every commit.
+    writeFileSync(join(folder, 'gpg.conf'), 'pinentry-mode error\n');
     const env = gitEnvironment(keyring);
     try {
       const imported = await run('gpg', ['--batch', '--import'], { env, input: keys });
