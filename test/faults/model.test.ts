@@ -2,14 +2,14 @@ import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { createRemote, createSandbox, plainProject, type Remote } from '../support/index.ts';
 import { breaches, readHistory } from './history.ts';
-import { createModel, fixesOf, includes, isMinor, type Line } from './model/model.ts';
+import { createModel, fixesOf, includes, isMinor, type Line } from './strategy.ts';
 
 // `npm run test:model` is the long mode. MODEL_SEED repeats the stories of a failure.
 const LONG = process.env.npm_lifecycle_event === 'test:model';
-const SEED = Number(process.env.MODEL_SEED ?? (LONG ? Date.now() % 1e9 : 306));
+const SEED = Number(process.env.MODEL_SEED ?? (LONG ? Date.now() % 1e9 : 1493));
 const [STORIES, STEPS] = LONG ? [Number(process.env.MODEL_STORIES ?? 40), 30] : [2, 20];
 
-const KINDS = ['fix', 'fix', 'cut', 'version', 'version', 'merge', 'retire', 'retire', 'reopen', 'reopen'] as const;
+const KINDS = ['fix', 'fix', 'cut', 'version', 'version', 'merge', 'merge', 'retire', 'reopen', 'reopen'] as const;
 const step = fc.record({
   kind: fc.constantFrom(...KINDS),
   pick: fc.nat(59),
@@ -24,12 +24,12 @@ type Model = ReturnType<typeof createModel>;
 async function take({ kind, pick, variant, mergeUp }: Step, model: Model, remote: Remote) {
   const choose = <T>(list: T[]) => list[pick % list.length] as T;
   const line = choose(model.lines);
-  async function run(command: string, on: string, inputs, allowed: unknown) {
+  async function run(command: string, on: string, inputs, allowed: unknown, what: string = kind) {
     await remote
       .checkout(on, { depth: pick % 5 ? 1 : 0 })
       .action(command, inputs)
       .exits(allowed ? 0 : 1);
-    return allowed ? kind : `refused ${kind}`;
+    return allowed ? what : `refused ${what}`;
   }
   function runAndMerge(command: string, on: string, inputs, made: Line | undefined) {
     if (made && mergeUp) model.mergeUp(made);
@@ -53,12 +53,17 @@ async function take({ kind, pick, variant, mergeUp }: Step, model: Model, remote
     model.mergeUp(line, until);
     return run('merge-up', line.name, { until: until?.name ?? '' }, true);
   }
-  if (kind === 'retire') {
-    const low = choose(model.lines.slice(0, 3));
-    return run('retire-branch', 'master', { branch: low.name, 'allow-unreleased-changes': true }, model.retire(low));
-  }
-  const tag = choose(model.reopenable());
-  return tag ? runAndMerge('cut-branch', 'master', { from: tag.name }, model.reopen(tag)) : 'nothing';
+  const tag = kind === 'reopen' ? choose(model.reopenable()) : undefined;
+  if (tag) return runAndMerge('cut-branch', 'master', { from: tag.name }, model.reopen(tag));
+  // Where there is nothing to reopen, retiring a line with versions makes way for it.
+  const old = kind === 'reopen' ? (choose(model.lines.filter(model.hasVersions)) ?? line) : line;
+  return run(
+    'retire-branch',
+    'master',
+    { branch: old.name, 'allow-unreleased-changes': true },
+    model.retire(old),
+    'retire',
+  );
 }
 
 async function play(steps: Step[], taken: Map<string, number>) {
@@ -92,7 +97,6 @@ async function play(steps: Step[], taken: Map<string, number>) {
 
 test(`random stories agree with a model of the strategy (seed ${SEED})`, { timeout: 3_600_000 }, async () => {
   const taken = new Map<string, number>();
-  // Padding to a full length is left to the generator, so that a failing story can shrink to a few steps.
   const stories = fc.array(step, { maxLength: STEPS, size: 'max' });
   await fc.assert(
     fc.asyncProperty(stories, (steps) => play(steps, taken)),

@@ -6,6 +6,7 @@ import { beforeAll } from 'vitest';
 import { CHECK, expectVersion } from '../faults/made-version.ts';
 import { hosted, LINE, withFix } from '../faults/scenes.ts';
 import { expect, test } from '../support/fixture.ts';
+import { fromApt } from './tools.ts';
 
 const SSHD = '/usr/sbin/sshd';
 
@@ -15,10 +16,11 @@ function asRoot(...command: string[]) {
 }
 
 beforeAll(() => {
-  if (![SSHD, '/usr/bin/ssh', '/usr/bin/gpg-agent', '/usr/share/i18n/locales/de_DE'].every(existsSync)) {
-    asRoot('apt-get', 'update');
-    asRoot('apt-get', 'install', '-y', 'openssh-server', 'openssh-client', 'gnupg', 'locales');
-  }
+  fromApt('ssh-keygen', 'openssh-client');
+  fromApt('gpg-agent', 'gnupg');
+  // These two put nothing on an ordinary PATH, so their own files say whether they are there.
+  if (!existsSync(SSHD)) fromApt('sshd', 'openssh-server');
+  if (!existsSync('/usr/share/i18n/locales/de_DE')) fromApt('locale-gen', 'locales');
   asRoot('mkdir', '-p', '/run/sshd');
 });
 

@@ -102,5 +102,16 @@ export function createModel() {
     return line;
   }
 
-  return { lines, tags, fix: (line: Line) => commit(line, 'fix'), cut, version, mergeUp, retire, reopenable, reopen };
+  return {
+    lines,
+    tags,
+    hasVersions: (line: Line) => tagsOf(line).length > 0,
+    fix: (line: Line) => commit(line, 'fix'),
+    cut,
+    version,
+    mergeUp,
+    retire,
+    reopenable,
+    reopen,
+  };
 }
