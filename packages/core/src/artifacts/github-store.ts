@@ -37,6 +37,7 @@ interface Rank {
 
 /** A candidate is a draft release. */
 export function githubStore(api: Api, tag: string, { prerelease, isLatest }: Rank): Store {
+  const burnedName = `${tag} (burned)`;
   let released: string[] = [];
   let found: Release | undefined;
   let twins: Release[] = [];
@@ -50,7 +51,7 @@ export function githubStore(api: Api, tag: string, { prerelease, isLatest }: Ran
     const change: ReleaseChange = { body: edit(now.body ?? ''), latest: false };
     if (to === 'released') Object.assign(change, { draft: false, prerelease });
     if (to === 'released' || !(now.draft || now.prerelease)) change.latest = isLatest(released);
-    if (to === 'burned') change.name = `${tag} (burned)`;
+    if (to === 'burned') change.name = burnedName;
     found = to || change.body !== now.body ? await updateRelease(api, now, change) : now;
     return found.html_url;
   }
@@ -113,8 +114,9 @@ export function githubStore(api: Api, tag: string, { prerelease, isLatest }: Ran
       return update(edit, 'released');
     },
     async burn(edit) {
-      found ??= await createDraft(api, tag, edit(''), prerelease);
-      return update(edit, 'burned');
+      if (found) return update(edit, 'burned');
+      found = await createDraft(api, tag, edit(''), prerelease, burnedName);
+      return found.html_url;
     },
   };
 }

@@ -63,14 +63,20 @@ const LIST_DELAYS = [0, 250, 500, 1000, 2000, 4000, 8000, 15_000];
  * GitHub allows several drafts for one tag, and lists a new one only after a while. So each run waits until it sees a
  * draft, by when any older one shows too; the oldest wins, and every other run removes its own.
  */
-export async function createDraft(api: Api, tag: string, body: string, prerelease: boolean): Promise<Release> {
+export async function createDraft(
+  api: Api,
+  tag: string,
+  body: string,
+  prerelease: boolean,
+  name = tag,
+): Promise<Release> {
   const oldest = async () =>
     (await listReleases(api)).filter(({ tag_name }) => tag_name === tag).sort((a, b) => a.id - b.id)[0];
   // No target_commitish: the tag exists, and naming a commit would ask for the workflows permission.
   const fields = {
     ...api.at,
     tag_name: tag,
-    name: tag,
+    name,
     body: redact(body),
     draft: true,
     prerelease,
