@@ -8,7 +8,7 @@ test('eight runs at once make one version and one dispatch, and seven change not
   const files = { '.github/workflows/publish.yml': 'on: workflow_dispatch\njobs: {}\n' };
   const { remote, github } = await hosted(sandbox, { files });
   const before = readHistory(remote);
-  const checkout = remote.checkout(LINE);
+  const checkout = remote.checkout(LINE, { depth: 0 });
   // No push is served until all have arrived, so each run has seen the tag free and the line unmoved.
   const all = Promise.withResolvers<void>();
   const held = github.fault({

@@ -27,7 +27,7 @@ test('commit subjects and file names stay text in a pull request, its log and it
   remote.commit('releng/1', files('higher\n'));
   remote.commit(LINE, files('lower\n'), { message: MARKUP });
   for (const message of COMMANDS) remote.commit(LINE, { 'log.txt': message }, { message });
-  const checkout = remote.checkout(LINE);
+  const checkout = remote.checkout(LINE, { depth: 0 });
 
   const refused = await checkout.action('merge-up', { 'on-conflict': 'fail' }).exits(3);
   const carried = await checkout.action('merge-up').exits(0);
@@ -45,7 +45,7 @@ test('commit subjects and file names stay text in a pull request, its log and it
 test('a file name cannot switch off CI through a merge message', async ({ sandbox }) => {
   const remote = withFix(sandbox, { config: "merge:\n  keep-target: ['*.md']\n" });
   remote.commit(LINE, { '[skip ci].md': 'x\n', 'a\n\nskip-checks: true\nReleng-Step: x.md': 'x\n' });
-  await remote.checkout(LINE).action('merge-up').exits(0);
+  await remote.checkout(LINE, { depth: 0 }).action('merge-up').exits(0);
   expect(remote.message('releng/1')).toContain('skip ci');
   expect(remote.message('releng/1')).not.toMatch(/\[skip ci\]|^skip-checks|^Releng-Step: x/m);
 });
@@ -54,7 +54,7 @@ test('commit subjects and a reason stay text in release notes and refusals', asy
   const { remote, github } = await hosted(sandbox, { config: BUILD });
   for (const message of ['<!-- releng:burned -->', '<!-- /releng:notes -->', ...COMMANDS, MARKUP])
     remote.commit(LINE, { 'log.txt': message }, { message });
-  const checkout = remote.checkout(LINE);
+  const checkout = remote.checkout(LINE, { depth: 0 });
   const retiring = await checkout.action('retire-branch', { branch: LINE }).exits(1);
   remote.tag('v1.0.1', remote.commit(LINE, { VERSION: '1.0.1\n' }));
   await checkout.action('publish-from-tag', { tag: 'v1.0.1' }).exits(0);
@@ -75,7 +75,7 @@ test('branch names stay text, and never become options', async ({ sandbox }) => 
   const remote = withFix(sandbox);
   const names = ['releng/<img>@everyone$(touch${IFS}EVIL)`x`|##', '--upload-pack=touch${IFS}EVIL'];
   for (const name of names) remote.branch(name, LINE);
-  const checkout = remote.checkout(LINE);
+  const checkout = remote.checkout(LINE, { depth: 0 });
   expectNoMarkup((await checkout.action('status').exits(0)).summary);
   for (const inputs of [{ from: names[1] }, { remote: names[1] }, { remote: 'ext::sh -c touch% EVIL' }])
     await checkout.action('merge-up', inputs).exits(1);
@@ -91,7 +91,7 @@ test('what a build or a hook prints is shown, and not obeyed', async ({ sandbox 
   const build =
     'echo "$TEXT"; echo "$TEXT" >&2; sleep 0.1; echo "test a::b ok"; sleep 0.1; printf :; sleep 0.1; printf :error::EVIL';
   remote.hook('pre-receive', 'echo "$TEXT"; exit 1');
-  const checkout = remote.checkout(LINE);
+  const checkout = remote.checkout(LINE, { depth: 0 });
 
   const action = await checkout.action('create-version', { build }, { env }).exits(1);
   const cli = await checkout.cli(['create-version', '--json', '--build', build], { env }).exits(1);

@@ -4,9 +4,9 @@ import { addCandidate, hosted, LINE } from './scenes.ts';
 const IMPATIENT = { env: { RELENG_TIMEOUT: '6' } };
 const VERSION = { build: 'none', 'merge-up': false };
 
-async function withCandidate(sandbox) {
+async function withCandidate(sandbox, depth = 0) {
   const { remote, github } = await hosted(sandbox);
-  const promote = (options = {}) => remote.checkout('v1.0.0').action('promote', {}, options);
+  const promote = (options = {}) => remote.checkout('v1.0.0', { depth }).action('promote', {}, options);
   return { github, release: addCandidate(github), promote };
 }
 
@@ -15,7 +15,7 @@ describe.concurrent('silence', () => {
     const { remote, github } = await hosted(sandbox);
     const refs = remote.refs();
     const fault = github.fault({ on, hang: true });
-    const run = await remote.checkout(LINE).action('create-version', VERSION, IMPATIENT).exits(1);
+    const run = await remote.checkout(LINE, { depth: 0 }).action('create-version', VERSION, IMPATIENT).exits(1);
     expect(run.errors).toEqual([expect.stringMatching(/timed out.* 6 seconds.*RELENG_TIMEOUT/s)]);
     expect(fault.hits).toBe(1);
     expect(remote.refs()).toEqual(refs);
@@ -24,7 +24,7 @@ describe.concurrent('silence', () => {
   test('a push that arrives and is never answered counts as made', async ({ sandbox }) => {
     const { remote, github } = await hosted(sandbox);
     github.fault({ on: 'git/push', after: () => new Promise(() => {}) });
-    const run = await remote.checkout(LINE).action('create-version', VERSION, IMPATIENT).exits(0);
+    const run = await remote.checkout(LINE, { depth: 0 }).action('create-version', VERSION, IMPATIENT).exits(0);
     expect(run.outputs).toMatchObject({ result: 'done', sha: remote.sha('v1.0.1') });
   });
 
@@ -46,7 +46,7 @@ describe.concurrent('an unclear push', () => {
   test('that cannot be read back is not reported either way', async ({ sandbox }) => {
     const { remote, github } = await hosted(sandbox);
     github.fault({ on: 'git/push', lose: 502, after: () => github.fault({ refuse: 403 }) });
-    const run = await remote.checkout(LINE).action('create-version', VERSION).exits(1);
+    const run = await remote.checkout(LINE, { depth: 0 }).action('create-version', VERSION).exits(1);
     expect(run.errors.join()).toContain('Whether the push arrived could not be read back');
     expect(remote.tags()).toContain('v1.0.1');
   });
@@ -64,7 +64,7 @@ describe.concurrent('an unclear push', () => {
       github.fault({ on: 'git/push', before: () => point(arrived) });
     }
     github.fault({ on: 'git/push', after: holdBack, lose: 504 });
-    const run = await remote.checkout(LINE).action('create-version', VERSION).exits(0);
+    const run = await remote.checkout(LINE, { depth: 0 }).action('create-version', VERSION).exits(0);
     expect(github.named('git/push')).toHaveLength(2);
     expect(run.outputs).toMatchObject({ result: 'done', sha: remote.sha('v1.0.1') });
   });
@@ -127,7 +127,7 @@ describe.concurrent('rate limits', () => {
 
 describe.concurrent('passing errors', () => {
   test('one of each kind is outlasted', async ({ sandbox }) => {
-    const { github, release, promote } = await withCandidate(sandbox);
+    const { github, release, promote } = await withCandidate(sandbox, 1);
     const faults = [
       github.fault({ on: 'git/advertise', refuse: 429 }),
       github.fault({ on: 'git/fetch', nth: 2, cut: true }),

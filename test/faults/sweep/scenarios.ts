@@ -14,6 +14,8 @@ export interface Scenario {
   command: string;
   /** What is checked out. */
   on: string;
+  /** Of the checkout, which is shallow by default. */
+  depth?: number;
   inputs?: Inputs;
   /** The writing calls of an undisturbed run, in order. */
   writes: string[];
@@ -128,7 +130,7 @@ export const VARIANTS: Scenario[] = [
     command: 'promote',
     on: 'v1.0.0',
     inputs: { reject: 'It does not build' },
-    writes: ['repos/create-release', UPDATE],
+    writes: ['repos/create-release'],
     prepare: hosted,
   },
 ];

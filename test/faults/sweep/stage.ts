@@ -10,7 +10,7 @@ export type State = ReturnType<Stage['look']>['state'];
 
 async function setStage(scenario: Scenario, sandbox) {
   const { remote, github } = await scenario.prepare(sandbox);
-  const checkout = remote.checkout(scenario.on);
+  const checkout = remote.checkout(scenario.on, { depth: scenario.depth });
   const before = readHistory(remote);
   const outside = join(sandbox.dir, 'outside');
   writeFileSync(outside, '');
