@@ -101,7 +101,7 @@ describe.concurrent('create-version works', () => {
   test('on GitHub Enterprise Server, given its address alone', async ({ sandbox }) => {
     const files = { '.github/workflows/publish.yml': 'on: workflow_dispatch\njobs: {}\n' };
     const { remote, github } = await hosted(sandbox, { files });
-    const checkout = remote.checkout(LINE);
+    const checkout = remote.checkout(LINE, { depth: 0 });
     // An alias for the server, as people keep in their global settings.
     checkout.git('remote', 'set-url', 'origin', 'work:acme/widget.git');
     appendFileSync(join(sandbox.home, '.gitconfig'), `[url "${github.url}/"]\ninsteadOf = work:\n`);

@@ -6,7 +6,7 @@ const LINE = 'releng/1.2';
 describe.concurrent('create-version changes the version and no other byte', () => {
   test.for(Object.entries(PROJECTS))('%s', async ([, project], { sandbox }) => {
     const remote = createRemote(sandbox, { project, lines: { [LINE]: '1.2.0-SNAPSHOT', master: '2.0.0-SNAPSHOT' } });
-    await remote.checkout(LINE).action('create-version', { build: 'none' }).exits(0);
+    await remote.checkout(LINE, { depth: 0 }).action('create-version', { build: 'none' }).exits(0);
     for (const [rev, version] of Object.entries({
       'v1.2.0': '1.2.0',
       [LINE]: '1.2.1-SNAPSHOT',

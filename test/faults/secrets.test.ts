@@ -49,7 +49,7 @@ test('the token is nowhere after a rejected push, a version, a pull request and 
   const forms = [...formsOf(TOKEN), ...formsOf(github.tokens.actions), 'made-up-runtime-token'];
   const { env, seen } = watch(sandbox);
   remote.commit('master', { 'fix.txt': 'fixed otherwise\n' });
-  const checkout = remote.checkout(LINE);
+  const checkout = remote.checkout(LINE, { depth: 0 });
 
   // This server repeats the credential in its error, in every form.
   github.fault({ on: 'git/advertise', refuse: { status: 403, message: formsOf(TOKEN).join(' ') } });
@@ -59,7 +59,7 @@ test('the token is nowhere after a rejected push, a version, a pull request and 
   removeHook();
   const created = await checkout.action('create-version', { token }, { env }).exits(0);
   const released = await remote
-    .checkout('v1.0.1')
+    .checkout('v1.0.1', { depth: 0 })
     .action('publish-from-tag', { token, promote: true }, { env })
     .exits(0);
 

@@ -25,6 +25,12 @@ export interface Scenario {
 const [PUSH, UPLOAD, UPDATE] = ['git/push', 'repos/upload-release-asset', 'repos/update-release'];
 const WORKFLOW = { '.github/workflows/publish.yml': 'on: workflow_dispatch\njobs: {}\n' };
 
+async function withCandidate(sandbox: Sandbox) {
+  const scene = await hosted(sandbox, {}, { immutableReleases: true });
+  addCandidate(scene.github);
+  return scene;
+}
+
 export const SCENARIOS: Scenario[] = [
   {
     name: 'cut-branch',
@@ -72,11 +78,7 @@ export const SCENARIOS: Scenario[] = [
     on: 'v1.0.0',
     inputs: { deliver: 'echo deliver >> "$OUTSIDE"', 'floating-tags': true },
     writes: [UPDATE, PUSH, UPDATE],
-    async prepare(sandbox) {
-      const scene = await hosted(sandbox, {}, { immutableReleases: true });
-      addCandidate(scene.github);
-      return scene;
-    },
+    prepare: withCandidate,
   },
   {
     name: 'reject',
@@ -84,11 +86,7 @@ export const SCENARIOS: Scenario[] = [
     on: 'v1.0.0',
     inputs: { reject: 'It loses data' },
     writes: [UPDATE],
-    async prepare(sandbox) {
-      const scene = await hosted(sandbox);
-      addCandidate(scene.github);
-      return scene;
-    },
+    prepare: withCandidate,
   },
   {
     name: 'retire-branch',
