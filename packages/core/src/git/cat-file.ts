@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { Refusal } from '../model/refusal.ts';
 import { adopt } from '../system/children.ts';
+import { makeRoomFor } from '../system/memory.ts';
 import { type Git, gitEnvironment } from './git.ts';
 
 export interface GitObject {
@@ -48,6 +49,7 @@ export function startCatFile(git: Git): CatFile {
   function readHeader(line: string): void {
     const [oid = '', , sizeText] = line.split(' ');
     const [size, limit] = [Number(sizeText), questions[answered]?.limit ?? 0];
+    if (size <= limit) makeRoomFor(size);
     if (sizeText === undefined) answer(undefined);
     else if (limit === 0) answer({ oid, size, content: undefined });
     else

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { deflateSync } from 'node:zlib';
 import { orRefusal, Refusal, refuse } from '../model/refusal.ts';
+import { makeRoomFor } from '../system/memory.ts';
 import { type GitObject, startCatFile } from './cat-file.ts';
 import { withSettings } from './git.ts';
 import { readRemote } from './network.ts';
@@ -65,6 +66,7 @@ export function openObjects(scratch: Scratch): Objects {
 
   /** A loose object, written here because starting git for each file and folder would cost more than all the rest. */
   function write(type: string, content: Buffer): string {
+    makeRoomFor(content.length);
     const header = Buffer.from(`${type} ${content.length}\0`);
     const oid = createHash(scratch.objectFormat).update(header).update(content).digest('hex');
     if (written.has(oid)) return oid;
