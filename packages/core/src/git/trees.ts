@@ -1,5 +1,6 @@
 import { tooLarge } from '../model/limits.ts';
 import { joinPath, leavesRoot } from '../model/paths.ts';
+import { recent } from '../model/recent.ts';
 import type { Entry, Tree } from '../model/tree.ts';
 import { remember } from '../system/memo.ts';
 import type { Objects } from './objects.ts';
@@ -23,12 +24,10 @@ const KINDS: Record<string, Entry['kind']> = { [FOLDER_MODE]: 'folder', '120000'
 export const kindOf = (item: Item): Entry['kind'] => KINDS[item.mode] ?? 'file';
 
 /** An object's name is its content's hash, so this holds for any repository. */
-const folders = new Map<string, Promise<Folder>>();
-const MOST_CACHED = 20_000;
+const folders = recent<Folder>(4000);
 
 function readFolder(objects: Objects, oid: string): Promise<Folder> {
-  if (folders.size > MOST_CACHED) folders.clear();
-  return remember(folders, oid, async () => {
+  return folders.get(oid, async () => {
     const { content = Buffer.alloc(0) } = await objects.read(oid);
     const folder: Folder = new Map();
     for (let at = 0; at < content.length; ) {

@@ -2,9 +2,8 @@ import { type Difference, diffTrees } from '../git/diff.ts';
 import { mergeBases, treeOf } from '../git/history.ts';
 import { findItem, kindOf } from '../git/trees.ts';
 import { folderOf, foldersAbove, joinPath } from '../model/paths.ts';
-import { orRefusal } from '../model/refusal.ts';
+import { projectFilesOf } from '../repository/prefetch.ts';
 import type { Repository } from '../repository/repository.ts';
-import { readRevision } from '../repository/revision.ts';
 
 /** `lowers` are the tips that the merge brings into `target`, the nearest last. */
 export interface Upcoming {
@@ -28,12 +27,12 @@ export async function prefetchMerges(repo: Repository, upcoming: Upcoming[]): Pr
     );
     merges.push({ target: targetTree, lower, bases: baseTrees });
   }
-  const trees = [...new Set(merges.flatMap(({ target, lower, bases }) => [target, lower, ...bases]))];
-  await objects.ensure(trees);
-  await Promise.all(trees.map((tree) => orRefusal(readRevision(repo, tree))));
+  const wanted = await projectFilesOf(
+    repo,
+    merges.flatMap(({ target, lower, bases }) => [...bases, lower, target]),
+  );
 
   const changedBelow = new Map<string, Difference>();
-  const wanted = new Set<string>();
   const want = ({ before, after }: Partial<Difference>) => {
     for (const item of [before, after]) if (item && kindOf(item) !== 'submodule') wanted.add(item.oid);
   };

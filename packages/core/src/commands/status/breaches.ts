@@ -22,11 +22,8 @@ export async function findBreaches(repo: Repository, remote: Remote, states: Lin
     problems: states.flatMap((state) => tipProblems(remote, state)),
     warnings: strayNames(repo, remote),
   };
-  const lastVersions = await Promise.all(
-    states.map(({ versions }) => versions.slice(-1).map((tag) => fileProblems(repo, tag))[0] ?? []),
-  );
-  breaches.problems.push(...lastVersions.flat());
   for (const { line, versions } of states) {
+    for (const last of versions.slice(-1)) breaches.problems.push(...(await fileProblems(repo, last)));
     for (const tag of await unreachable(repo, versions, [line.tip]))
       breaches[tag === versions.at(-1) ? 'problems' : 'warnings'].push(offItsLine(tag, line.branch));
   }
@@ -37,14 +34,14 @@ export async function findBreaches(repo: Repository, remote: Remote, states: Lin
   return breaches;
 }
 
-function tipProblems(remote: Remote, { line, above, revision, unmerged }: LineState): Finding[] {
+function tipProblems(remote: Remote, { line, above, held, unmerged }: LineState): Finding[] {
   const problems: Finding[] = [];
-  if (revision instanceof Refusal) {
+  if (held instanceof Refusal) {
     problems.push(
-      ...revision.findings.map((finding) => ({ ...finding, message: `On ${line.branch}: ${finding.message}` })),
+      ...held.findings.map((finding) => ({ ...finding, message: `On ${line.branch}: ${finding.message}` })),
     );
   } else {
-    const { version, origin } = revision.project;
+    const { version, origin } = held;
     const unfit = misfit(line, version, remote) ?? overtaken(remote, line.branch, version, line.kind);
     if (unfit) problems.push({ ...origin, ...unfit });
   }

@@ -30,7 +30,7 @@ export function drawGraph(all: LineState[]): string {
   };
 
   const draw = (state: LineState) => {
-    const { line, revision, versions } = state;
+    const { line, held, versions } = state;
     for (const child of states.filter((other) => parentOf(other) === line.branch)) {
       commit(' ');
       rows.push(`branch ${quoted(child.line.branch)} order: ${states.length - states.indexOf(child)}`);
@@ -40,7 +40,7 @@ export function drawGraph(all: LineState[]): string {
     const last = versions.slice(-MOST_VERSIONS);
     for (const { name } of last.some((tag) => tag.name.length > TAG_ROOM) ? last.slice(-1) : last)
       commit(' ', ` tag: ${quoted(name)}`);
-    commit(revision instanceof Refusal ? 'no version' : formatVersion(revision.project.version), ' type: HIGHLIGHT');
+    commit(held instanceof Refusal ? 'no version' : formatVersion(held.version), ' type: HIGHLIGHT');
   };
   for (const state of states.slice(-1)) draw(state);
   return [

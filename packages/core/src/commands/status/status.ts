@@ -19,10 +19,10 @@ export async function run(
   const { problems, warnings } = await findBreaches(repo, remote, states);
   for (const finding of [...(strict ? [] : problems), ...warnings]) repo.host.log.warn(finding);
 
-  const lines = states.map(({ line, revision, versions, unreleased, unmerged }) => ({
+  const lines = states.map(({ line, held, versions, unreleased, unmerged }) => ({
     branch: line.branch,
     kind: line.kind,
-    version: revision instanceof Refusal ? '' : formatVersion(revision.project.version),
+    version: held instanceof Refusal ? '' : formatVersion(held.version),
     sha: line.tip,
     'last-version': versions.map(({ version }) => formatVersion(version)).at(-1) ?? '',
     unreleased,

@@ -1,15 +1,18 @@
 import { listChanges } from '../../git/history.ts';
+import type { Project } from '../../manifests/index.ts';
 import { withUnmergedChanges } from '../../merge/unmerged.ts';
-import { orRefusal, type Refusal } from '../../model/refusal.ts';
+import { orRefusal, Refusal } from '../../model/refusal.ts';
+import { prefetchProjects } from '../../repository/prefetch.ts';
 import { type LiveLine, type Remote, tipsOf, type VersionTag, versionsOf } from '../../repository/remote.ts';
 import type { Repository } from '../../repository/repository.ts';
-import { type Revision, revisionAt } from '../../repository/revision.ts';
+import { revisionAt } from '../../repository/revision.ts';
 import { unreleasedChanges } from '../../repository/unreleased.ts';
 
 export interface LineState {
   line: LiveLine;
   above: LiveLine | undefined;
-  revision: Revision | Refusal;
+  /** Its version, or why it has none. */
+  held: Pick<Project, 'version' | 'origin'> | Refusal;
   versions: VersionTag[];
   /** Counts of commits. */
   unreleased: number;
@@ -22,14 +25,22 @@ export async function surveyLines(repo: Repository, remote: Remote): Promise<Lin
     versions.map(({ version, commit }) => [`${version.major}.${version.minor}${version.pre && '-'}`, commit]),
   );
   await repo.objects.fetchHistory([...tipsOf(lines), ...lastOfEach.values()]);
-  const revisions = await Promise.all(lines.map((line) => orRefusal(revisionAt(repo, line.tip))));
+  await prefetchProjects(
+    repo,
+    lines.flatMap((line) => [
+      ...versionsOf(remote, line)
+        .slice(-1)
+        .map(({ commit }) => commit),
+      line.tip,
+    ]),
+  );
   const pairs = lines.flatMap((lower, index) => lines.slice(index + 1, index + 2).map((target) => ({ lower, target })));
   const behind = await withUnmergedChanges(repo, pairs);
 
   const states: LineState[] = [];
-  for (const [index, revision] of revisions.entries()) {
-    const [line, above] = lines.slice(index);
-    if (!line) continue;
+  for (const [index, line] of lines.entries()) {
+    const above = lines[index + 1];
+    const revision = await orRefusal(revisionAt(repo, line.tip));
     // A merge commit can carry a change of its own, which no count of ordinary commits shows.
     const waiting =
       above && behind.some(({ lower }) => lower === line)
@@ -38,7 +49,8 @@ export async function surveyLines(repo: Repository, remote: Remote): Promise<Lin
     states.push({
       line,
       above,
-      revision,
+      held:
+        revision instanceof Refusal ? revision : { version: revision.project.version, origin: revision.project.origin },
       versions: versionsOf(remote, line),
       unreleased: (await unreleasedChanges(repo, remote, line)).length,
       unmerged: waiting,

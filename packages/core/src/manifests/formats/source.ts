@@ -1,4 +1,5 @@
 import { LIMITS } from '../../model/limits.ts';
+import { recent } from '../../model/recent.ts';
 import { Refusal } from '../../model/refusal.ts';
 import type { Tree } from '../../model/tree.ts';
 import { decodeText } from './text.ts';
@@ -72,11 +73,12 @@ export function matchIn(span: Span, pattern: RegExp): Span | undefined {
 type Parse<T> = (source: Source, hint: string) => T | Promise<T>;
 export type Reader<T> = (tree: Tree, path: string, hint?: string) => Promise<T | undefined>;
 
-const MOST_CACHED = 50_000;
+/** Enough for the few trees of one merge, each with a thousand modules. What is kept of a lockfile is far larger. */
+const CACHED = { manifests: 4000, lockfiles: 8 };
 
 /** Reads files with `parse`, each distinct one once. The result must be small, plain data. Undefined: no such file. */
 export function reader<T>(parse: Parse<T>, limit: number = LIMITS.manifestBytes): Reader<T> {
-  const cache = new Map<string, Promise<T | undefined>>();
+  const cache = recent<T | undefined>(limit > LIMITS.manifestBytes ? CACHED.lockfiles : CACHED.manifests);
 
   async function load(tree: Tree, path: string, hint: string): Promise<T | undefined> {
     const bytes = await tree.read(path, limit);
@@ -87,12 +89,7 @@ export function reader<T>(parse: Parse<T>, limit: number = LIMITS.manifestBytes)
   return async (tree, path, hint = '') => {
     const id = await tree.identify(path);
     if (!id) return load(tree, path, hint);
-    const key = `${id}\0${path}\0${hint}`;
-    if (cache.size > MOST_CACHED) cache.clear();
-    const result = cache.get(key) ?? load(tree, path, hint);
-    cache.set(key, result);
-    result.catch(() => cache.delete(key));
-    return result;
+    return cache.get(`${id}\0${path}\0${hint}`, () => load(tree, path, hint));
   };
 }
 
