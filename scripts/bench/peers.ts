@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expectMerged, expectVersion } from './expectations.ts';
 import { DIST, git, measure, newFolder, releng, type Sample, sh, show, summarise } from './machine.ts';
-import { mavenProject, npmProject, range } from './projects.ts';
+import { mavenProject, npmProject, type Project, range } from './projects.ts';
 import { buildRemote, inScene, LOWEST, linesOf, type Scene } from './repositories.ts';
 
 const RELEASE_IT = 'release-it@21.2.0';
@@ -113,13 +113,23 @@ export function guard(): void {
     match(readFileSync(output, 'utf8'), /^allowed<<.*\ntrue$/m);
     return sample;
   };
-  inScene(buildRemote({ project: npmProject(), lines: 3 }), 'shallow', (scene) => {
-    race(
-      'The guard on a line',
-      31,
-      () => ours(scene),
-      'node with an empty script',
-      () => measure(scene.checkout, [[process.execPath, empty]]),
-    );
+  const node = ({ checkout }: Scene) => measure(checkout, [[process.execPath, empty]]);
+  const configured: Project = (version) => ({
+    ...npmProject()(version),
+    '.github/releng.yml': 'branches:\n  trunk: master\n',
   });
+  for (const [title, project] of [
+    ['The guard on a line', npmProject()],
+    ['The same, with a config file', configured],
+  ] as const) {
+    inScene(buildRemote({ project, lines: 3 }), 'shallow', (scene) => {
+      race(
+        title,
+        31,
+        () => ours(scene),
+        'node with an empty script',
+        () => node(scene),
+      );
+    });
+  }
 }

@@ -23,6 +23,8 @@ export interface Objects {
 }
 
 const FETCH = ['fetch', '--progress', '--no-tags', '--no-write-fetch-head', '--no-recurse-submodules', '--stdin'];
+/** Each question that is under way takes memory. */
+const AT_ONCE = 1000;
 
 export function openObjects(scratch: Scratch): Objects {
   const catFile = startCatFile(scratch.offline);
@@ -42,13 +44,27 @@ export function openObjects(scratch: Scratch): Objects {
     await fetching;
   }
 
+  function fetchSoon(missing: string[]): Promise<unknown> {
+    const oids = batch?.oids ?? new Set<string>();
+    for (const oid of missing) oids.add(oid);
+    batch ??= { oids, done: fetchBatch(oids) };
+    return batch.done;
+  }
+
+  async function missingOf(oids: string[]): Promise<string[]> {
+    const missing: string[] = [];
+    for (let start = 0; start < oids.length; start += AT_ONCE) {
+      const some = oids.slice(start, start + AT_ONCE);
+      const here = await Promise.all(some.map((oid) => catFile.ask(oid, 0)));
+      missing.push(...some.filter((_, index) => !here[index]));
+    }
+    return missing;
+  }
+
   async function read(oid: string, limit = Number.POSITIVE_INFINITY): Promise<GitObject> {
     let object = await catFile.ask(oid, limit);
     if (!object && scratch.partial) {
-      const oids = batch?.oids ?? new Set<string>();
-      oids.add(oid);
-      batch ??= { oids, done: fetchBatch(oids) };
-      await batch.done;
+      await fetchSoon([oid]);
       object = await catFile.ask(oid, limit);
     }
     return (
@@ -58,8 +74,7 @@ export function openObjects(scratch: Scratch): Objects {
 
   async function fetchHistory(oids: string[]): Promise<void> {
     const unknown = [...new Set(oids)].filter((oid) => !scratch.fetched.has(oid));
-    const here = scratch.partial ? [] : await Promise.all(unknown.map((oid) => catFile.ask(oid, 0)));
-    const refspecs = unknown.flatMap((oid, index) => (here[index] ? [] : `${oid}:refs/fetched/${oid}`));
+    const refspecs = (scratch.partial ? unknown : await missingOf(unknown)).map((oid) => `${oid}:refs/fetched/${oid}`);
     if (refspecs.length > 0) await scratch.git.host.log.step('Fetching history', () => fetchCommits(scratch, refspecs));
     for (const oid of unknown) scratch.fetched.add(oid);
   }
@@ -84,7 +99,8 @@ export function openObjects(scratch: Scratch): Objects {
   }
 
   async function ensure(oids: Iterable<string>): Promise<void> {
-    await Promise.all([...oids].map((oid) => read(oid, 0)));
+    const missing = scratch.partial ? await missingOf([...new Set(oids)]) : [];
+    if (missing.length > 0) await fetchSoon(missing);
   }
 
   return { scratch, read, ensure, fetchHistory, write, close: catFile.close };

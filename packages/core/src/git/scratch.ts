@@ -38,6 +38,7 @@ const DEFAULTS: Setting[] = [
   ['core.deltaBaseCacheLimit', '32m'],
   ['core.packedGitWindowSize', '16m'],
   ['core.packedGitLimit', '96m'],
+  ['pack.windowMemory', '64m'],
 ];
 
 export const PROMISOR: Setting[] = [
