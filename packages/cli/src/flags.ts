@@ -53,7 +53,7 @@ export function parseArguments(args: string[], version: () => string): Invocatio
 function addFlag(
   sub: Program,
   name: string,
-  { kind, about, fallback, placeholder, variables }: Input,
+  { kind, about, fallback, placeholder, variables, neverEmpty }: Input,
   given: Map<string, string>,
 ): void {
   if (kind === 'secret') {
@@ -77,9 +77,10 @@ function addFlag(
     return;
   }
   sub.option(`--${name} <${placeholder}>`, fallback ? `${about} Default: ${fallback}` : about);
-  sub.on(`option:${name}`, (value: string) =>
-    given.set(name, kind === 'list' && given.has(name) ? `${given.get(name)}\n${value}` : value),
-  );
+  sub.on(`option:${name}`, (value: string) => {
+    if (neverEmpty && !value.trim()) sub.error(`error: --${name} is empty, but needs a ${placeholder}.`);
+    given.set(name, kind === 'list' && given.has(name) ? `${given.get(name)}\n${value}` : value);
+  });
 }
 
 function epilogue({ name, alias = name, inputs, examples }: Command): string {

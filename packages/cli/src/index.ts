@@ -12,6 +12,7 @@ export async function runCli(args: string[], ownVersion: () => string): Promise<
   } catch (error) {
     if (!(error instanceof CommanderError)) throw error;
     process.exitCode = error.exitCode === 0 ? 0 : EXIT.usage;
+    if (process.exitCode && args.includes('--json')) printJson({ error: error.message.replace(/^error: /, '') });
   }
 }
 
@@ -48,9 +49,10 @@ function show({ outputs, report, failure }: Result, json: boolean): void {
   if (report) write(stream, paint(stream, 'bold', report.title));
   for (const finding of failure?.findings ?? []) showFinding('error', finding);
   for (const line of report ? reportLines(report) : []) write(stream, line);
-  if (!json) return;
+  if (json) printJson({ ...outputs, error: failure?.message });
+}
+
+function printJson(object: object): void {
   const redacted = (_: string, value: unknown) => (typeof value === 'string' ? redact(value) : value);
-  process.stdout.write(
-    `${JSON.stringify({ ...outputs, error: failure?.message }, redacted).replaceAll('##[', '#\\u0023[')}\n`,
-  );
+  process.stdout.write(`${JSON.stringify(object, redacted).replaceAll('##[', '#\\u0023[')}\n`);
 }

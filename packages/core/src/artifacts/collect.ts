@@ -36,6 +36,7 @@ export async function findArtifacts(
   const portable = patterns.map((pattern) => portablePattern(pattern, repo.folder, process.platform));
   const ignore = [...portable.flatMap((pattern) => (pattern.startsWith('!') ? pattern.slice(1) : [])), '.git/**'];
   const files = new Set<string>();
+  const unmatched: string[] = [];
   for (const pattern of portable.filter((candidate) => !candidate.startsWith('!'))) {
     if (leavesRoot(pattern)) {
       problems.push({
@@ -50,12 +51,19 @@ export async function findArtifacts(
         message: `The artifact pattern ${pattern} matches no file after the build.`,
         remedy: 'Correct `artifacts`, or the build.',
       });
+    if (found.length === 0) unmatched.push(pattern);
     for (const file of found.sort()) files.add(file);
   }
   if (!chosen && patterns.length > 0 && files.size === 0) {
     problems.push({
       message: `The build left no file that matches ${patterns.join(' or ')}.`,
-      remedy: 'Set `artifacts` to what it packages, or to [] in the config for nothing.',
+      remedy:
+        'Set `artifacts` to what it packages, or to [] for nothing. A tag keeps its config, so for one that exists use the input.',
+    });
+  } else if (!chosen && unmatched.length > 0) {
+    repo.host.log.warn({
+      message: `The build left no file that matches ${unmatched.join(' or ')}.`,
+      remedy: 'If the version should have it, set `artifacts`; reject a candidate that lacks it.',
     });
   }
   if (files.size > MOST_FILES)

@@ -8,6 +8,8 @@ export interface Input<T = unknown> {
   /** What an absent or empty input means. */
   fallback: T;
   required?: boolean;
+  /** As a flag it may not be empty, since its default does the opposite and cannot be undone. */
+  neverEmpty?: boolean;
   choices?: readonly string[];
   /** For `--help`. */
   placeholder?: string;

@@ -32,7 +32,7 @@ export async function tryHigherVersion(objects: Objects, conflicts: Conflict[]):
   for (const conflict of conflicts) {
     const before = conflict.sides.base && (await readTexts(objects, conflict));
     if (!before) continue;
-    const { texts, dropped } = (await import('./higher-version.ts')).agreeOnNumbers(before);
+    const { texts, choices } = (await import('./higher-version.ts')).agreeOnNumbers(before);
     if (SIDES.every((side) => texts[side] === before[side])) continue;
     const sides = { ...conflict.sides };
     for (const side of SIDES)
@@ -42,7 +42,7 @@ export async function tryHigherVersion(objects: Objects, conflicts: Conflict[]):
       };
     attempts.push({
       conflict: { ...conflict, sides },
-      details: dropped.map((text) => Buffer.from(text, 'latin1').toString()),
+      details: choices.map((text) => Buffer.from(text, 'latin1').toString()),
     });
   }
   return mergeAgain(objects, attempts, 'files');

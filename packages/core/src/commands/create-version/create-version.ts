@@ -68,7 +68,8 @@ async function makeVersion(repo: Repository, remote: Remote, source: Source, req
   const made = { ...target, commit: plan.commit, updates: plan.updates };
   if (request.dryRun) return { ...made, result: 'planned', facts: steps(false) };
   await confirmPlan(repo.host, steps(false), `Create ${target.tag}? Its number can never be used again.`);
-  await trialBuild(repo, remote, { revision: source.revision, recipe, target, plan });
+  const overridden = request.build !== undefined && request.build !== source.revision.config.build;
+  await trialBuild(repo, remote, { revision: source.revision, recipe, overridden, target, plan });
 
   // 3. Push, all or nothing.
   await applyPlan(repo, plan.updates);

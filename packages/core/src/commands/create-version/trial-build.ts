@@ -1,27 +1,27 @@
-import { describeRecipe, inFreshCheckout, type Recipe, runRecipe } from '../../build/build.ts';
+import { describeRecipe, inFreshCheckout, type Recipe, recipeFor, runRecipe } from '../../build/build.ts';
 import { commandEnvironment } from '../../build/environment.ts';
 import { versionChannel } from '../../model/channel.ts';
+import { orRefusal, Refusal } from '../../model/refusal.ts';
 import { formatVersion } from '../../model/version.ts';
 import type { Remote } from '../../repository/remote.ts';
 import type { Repository } from '../../repository/repository.ts';
-import type { Revision } from '../../repository/revision.ts';
+import { type Revision, revisionAt } from '../../repository/revision.ts';
 import type { VersionPlan } from './plan.ts';
 import type { Target } from './target.ts';
 
 interface Trial {
   revision: Revision;
   recipe: Recipe;
+  /** The `build` input names another build than the config, which publication goes by. */
+  overridden: boolean;
   target: Target;
   plan: VersionPlan;
 }
 
 /** Builds the version just as publication will, while its number can still be used again. */
-export async function trialBuild(
-  repo: Repository,
-  remote: Remote,
-  { revision, recipe, target, plan }: Trial,
-): Promise<void> {
-  if (!describeRecipe(recipe)) return;
+export async function trialBuild(repo: Repository, remote: Remote, trial: Trial): Promise<void> {
+  const { revision, recipe, overridden, target, plan } = trial;
+  if (!describeRecipe(recipe) && (overridden || !revision.config.artifacts?.length)) return;
   const { host } = repo;
   const { version, tag } = target;
   const { channel } = versionChannel(
@@ -29,19 +29,27 @@ export async function trialBuild(
     remote.versions.map((other) => other.version),
   );
   const env = commandEnvironment(host.env, { version: formatVersion(version), tag, channel }, { publishes: false });
+  const remedy = `Nothing was pushed, and ${tag} is still free. Fix the build, then run again.`;
   await inFreshCheckout(repo, plan, async (cwd) => {
-    await runRecipe(
-      { host, cwd, env },
-      recipe,
-      `Nothing was pushed, and ${tag} is still free. Fix the build, then run again.`,
-    );
-    const patterns = revision.config.artifacts;
-    if (patterns)
-      await (await import('../../artifacts/collect.ts')).findArtifacts(repo, cwd, {
-        patterns,
-        chosen: true,
-        version,
-        forNpm: revision.config['npm-publish'],
-      });
+    await runRecipe({ host, cwd, env }, recipe, remedy);
+    await checkArtifacts(repo, cwd, trial);
   });
+}
+
+/** Without `artifacts` in the config, publication may still be given them as an input, so trouble is only a warning. */
+async function checkArtifacts(
+  repo: Repository,
+  cwd: string,
+  { revision: { config }, overridden, target, plan }: Trial,
+): Promise<void> {
+  const { findArtifacts } = await import('../../artifacts/collect.ts');
+  const wanted = { version: target.version, forNpm: config['npm-publish'] };
+  if (config.artifacts) {
+    await findArtifacts(repo, cwd, { ...wanted, patterns: config.artifacts, chosen: true });
+  } else if (!overridden) {
+    const { usualArtifacts } = await recipeFor(repo, await revisionAt(repo, plan.commit), undefined);
+    const found = await orRefusal(findArtifacts(repo, cwd, { ...wanted, patterns: usualArtifacts, chosen: false }));
+    if (found instanceof Refusal)
+      repo.host.log.warn({ message: `publish-from-tag will need the \`artifacts\` input.\n${found.message}` });
+  }
 }

@@ -18,7 +18,7 @@ export const declaration = declare({
     channel: '`snapshot`, `snapshot-X` or `snapshot-X.Y` for a line; `latest`, `release-X.Y` or `next` for a tag.',
   },
   examples: [
-    ['&& npm publish --tag snapshot', 'publish only from a line or a version tag'],
+    ['&& mvn -B deploy', 'publish only from a line or a version tag'],
     ['--on-refusal skip --json', 'ask without failing'],
   ],
 });

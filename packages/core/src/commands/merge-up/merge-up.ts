@@ -1,10 +1,11 @@
+import { isAncestor } from '../../git/history.ts';
 import { type MergedUp, runChain } from '../../merge/chain/run.ts';
 import { compareLines } from '../../model/lines.ts';
 import { refuse } from '../../model/refusal.ts';
 import type { Fact } from '../../model/report.ts';
 import { count } from '../../model/text.ts';
 import { confirmPlan } from '../../repository/plan.ts';
-import { readRemoteState, requireLine } from '../../repository/remote.ts';
+import { type LiveLine, readRemoteState, requireLine } from '../../repository/remote.ts';
 import type { Repository } from '../../repository/repository.ts';
 import type { InputsOf, OutcomeOf } from '../declaration.ts';
 import type { declaration } from './declaration.ts';
@@ -19,6 +20,8 @@ export async function run(
   const until = inputs.until ? requireLine(repo, remote, 'until', inputs.until) : undefined;
   if (until && compareLines(until, from) < 0)
     refuse(`${until.branch} is below ${from.branch}, and changes only go up.`, 'Swap `from` and `until`.');
+
+  await warnOfUnpushed(repo, from);
 
   const verify = inputs.verify && !dryRun ? (await import('./verify.ts')).verifier(repo) : undefined;
   const confirm = (steps: Fact[]) => confirmPlan(repo.host, steps, 'Push these merges?');
@@ -35,7 +38,10 @@ export async function run(
 
   const titles: Record<MergedUp['result'], string> = {
     done: `Merged ${from.branch} up into ${count(merged.length, 'line')}`,
-    planned: `Would merge ${from.branch} up into ${count(merged.length, 'line')}`,
+    planned:
+      merged.length > 0
+        ? `Would merge ${from.branch} up into ${count(merged.length, 'line')}`
+        : `The merge up from ${from.branch} would stop at its first hop`,
     unchanged: `Nothing to merge up from ${from.branch}`,
     'pull-request': `The merge up from ${from.branch} waits for a pull request`,
     conflict: `The merge up from ${from.branch} needs a person`,
@@ -46,4 +52,13 @@ export async function run(
     report: { title: titles[result], facts, next, commands },
     failure,
   };
+}
+
+async function warnOfUnpushed({ checkout, objects, host, trigger }: Repository, from: LiveLine): Promise<void> {
+  if (trigger || checkout.branch !== from.branch || checkout.head === from.tip) return;
+  if (!(await isAncestor(objects, from.tip, checkout.head))) return;
+  host.log.warn({
+    message: `${from.branch} has commits that are not pushed, and only the remote's are merged.`,
+    remedy: 'Push, and run again.',
+  });
 }

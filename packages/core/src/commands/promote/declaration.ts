@@ -12,7 +12,7 @@ export const declaration = declare({
       "Runs on the stored artifacts, and stops the promotion by failing. Default: the config's `certify`.",
     ),
     deliver: text('command', "Runs on the stored artifacts once they are certified. Default: the config's `deliver`."),
-    reject: text('reason', 'Burn the version for this reason, in place of promoting it.'),
+    reject: { ...text('reason', 'Burn the version for this reason, in place of promoting it.'), neverEmpty: true },
     'floating-tags': flag(false, 'Move the tags vX and vX.Y to this version, forward only.'),
     ...DRY_RUN,
     ...COMMON_INPUTS,

@@ -1,3 +1,4 @@
+import { markOf } from '../../artifacts/page.ts';
 import type { Survey } from '../../artifacts/store.ts';
 import type { Report } from '../../model/report.ts';
 import { confirmPlan } from '../../repository/plan.ts';
@@ -24,6 +25,12 @@ export async function run(repo: Repository, inputs: Inputs): Promise<Outcome> {
   if (requireCandidate(version, survey).state === 'released') return releasedAlready(version, survey, inputs);
 
   // 2. Plan.
+  if (config.publish && !markOf(survey.stored?.page ?? '', 'publish')) {
+    repo.host.log.warn({
+      message: `The publish command has not succeeded for ${tag.name}, and will not run once it is released.`,
+      remedy: 'Run publish-from-tag again first, if the release needs it.',
+    });
+  }
   const promotion = planPromotion(config, survey, inputs);
   const steps = describePromotion(version, survey, promotion);
   if (inputs.dryRun) return outcome(version, survey, 'planned', { title: `Would release ${tag.name}`, facts: steps });

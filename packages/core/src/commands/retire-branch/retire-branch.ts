@@ -59,7 +59,11 @@ export async function run(
     report: {
       title: `Retired ${branch}`,
       facts,
-      next: last ? [`To reopen it, run cut-branch from ${last.name}.`] : [],
+      next: [
+        last
+          ? `To reopen it, run cut-branch from ${last.name}.`
+          : `To bring it back, push ${line.tip} to refs/heads/${branch}.`,
+      ],
     },
   };
 }

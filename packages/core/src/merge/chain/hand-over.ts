@@ -88,7 +88,8 @@ export async function handOver(
     conflicts,
     facts: [],
     next: [
-      `In a full clone, merge by hand with the commands below, and ${keepVersion(stop)}. Then run merge-up again.`,
+      `In a full clone, merge by hand with the commands below, and ${keepVersion(stop)}, those of new modules too.`,
+      `Before the push, \`releng check --base ${stop.target.branch}\` confirms the version. After it, run \`releng merge-up --from ${stop.lower.branch}\`.`,
     ],
     commands: [
       ...before,
