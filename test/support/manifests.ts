@@ -63,7 +63,7 @@ export function project(files: Files, { prefix, snapshot = 'SNAPSHOT', versionFi
   const stamp = async (version: string, scmTag?: string) =>
     stampProject(await read(), parseVersion(version) as Version, scmTag);
   const brief = ({ path, line, message }: { path?: string; line?: number; message: string }) =>
-    `${path}:${line} ${/^The dependency (\S+)/.exec(message)?.[1]}`;
+    `${path}:${line} ${/^The dependency (\S+)/.exec(message)?.[1] ?? 'module'}`;
   return {
     read,
     stamp,
@@ -82,6 +82,9 @@ export function project(files: Files, { prefix, snapshot = 'SNAPSHOT', versionFi
       const { problems, warnings } = await unreleasedDependencies(await read(), allowed);
       return [...problems.map(brief), ...warnings.map((warning) => `${brief(warning)} (warning)`)];
     },
+    /** Each as `path:line`. */
+    buildWarnings: async () =>
+      (await defaultBuild(await read(), 'linux')).warnings?.map(({ path, line }) => `${path}:${line}`),
     async build(platform: NodeJS.Platform = 'linux') {
       const { steps, artifacts } = await defaultBuild(await read(), platform);
       return { steps: steps.map((step) => step.join(' ')), artifacts };

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import type { Config } from '../config/load.ts';
 import { type Source, withFreshCheckout } from '../git/fresh-checkout.ts';
-import { defaultBuild, type Project } from '../manifests/index.ts';
-import { shellWord } from '../model/text.ts';
+import { type DefaultBuild, defaultBuild, type Project } from '../manifests/index.ts';
+import { commandLine } from '../model/text.ts';
 import type { Repository } from '../repository/repository.ts';
 import { type Place, requireSuccess, runScript, runTool } from './shell.ts';
 
@@ -22,7 +22,8 @@ export async function recipeFor(
 ): Promise<Recipe> {
   const script = given ?? config.build;
   if (script?.trim() === 'none') return { script: undefined, steps: [], usualArtifacts: [] };
-  const usual = project ? await defaultBuild(project, process.platform) : { steps: [], artifacts: [] };
+  const usual: DefaultBuild = project ? await defaultBuild(project, process.platform) : { steps: [], artifacts: [] };
+  if (!script) for (const warning of usual.warnings ?? []) host.log.warn(warning);
   if (!script && usual.steps.length === 0) {
     host.log.warn({
       message: `No build is known for ${project?.origin.path ?? 'this line'}, so nothing is built or tested.`,
@@ -31,8 +32,6 @@ export async function recipeFor(
   }
   return { script, steps: script ? [] : usual.steps, usualArtifacts: usual.artifacts };
 }
-
-const commandLine = (step: string[]) => step.map(shellWord).join(' ');
 
 /** Undefined when nothing is built. */
 export function describeRecipe({ script, steps }: Recipe): string | undefined {

@@ -17,7 +17,11 @@ export function isManifest(name: string): boolean {
 /** No steps when no build is known. The artifacts are those of the project's present version. */
 export async function defaultBuild(project: Project, platform: NodeJS.Platform): Promise<DefaultBuild> {
   const builds = await allOf(project.readings.flatMap((reading) => reading.build?.(platform) ?? []));
-  return { steps: builds.flatMap(({ steps }) => steps), artifacts: builds.flatMap(({ artifacts }) => artifacts) };
+  return {
+    steps: builds.flatMap(({ steps }) => steps),
+    artifacts: builds.flatMap(({ artifacts }) => artifacts),
+    warnings: builds.flatMap(({ warnings = [] }) => warnings),
+  };
 }
 
 /** Each way in which the project's build systems write `version` in an artifact's name. */

@@ -28,3 +28,5 @@ export function fitLines(lines: string[], budget: number, rest = (left: number) 
   });
   return [...lines.slice(0, kept), rest(lines.length - kept)];
 }
+
+export const commandLine = (words: string[]): string => words.map(shellWord).join(' ');

@@ -1,5 +1,6 @@
-import { describeRecipe, inFreshCheckout, type Recipe, recipeFor, runRecipe } from '../../build/build.ts';
+import { describeRecipe, inFreshCheckout, type Recipe, runRecipe } from '../../build/build.ts';
 import { commandEnvironment } from '../../build/environment.ts';
+import { defaultBuild } from '../../manifests/index.ts';
 import { versionChannel } from '../../model/channel.ts';
 import { orRefusal, Refusal } from '../../model/refusal.ts';
 import { formatVersion } from '../../model/version.ts';
@@ -47,8 +48,8 @@ async function checkArtifacts(
   if (config.artifacts) {
     await findArtifacts(repo, cwd, { ...wanted, patterns: config.artifacts, chosen: true });
   } else if (!overridden) {
-    const { usualArtifacts } = await recipeFor(repo, await revisionAt(repo, plan.commit), undefined);
-    const found = await orRefusal(findArtifacts(repo, cwd, { ...wanted, patterns: usualArtifacts, chosen: false }));
+    const { artifacts } = await defaultBuild((await revisionAt(repo, plan.commit)).project, process.platform);
+    const found = await orRefusal(findArtifacts(repo, cwd, { ...wanted, patterns: artifacts, chosen: false }));
     if (found instanceof Refusal)
       repo.host.log.warn({ message: `publish-from-tag will need the \`artifacts\` input.\n${found.message}` });
   }

@@ -1,11 +1,11 @@
-import { oneLine, shellWord } from '../../model/text.ts';
+import { commandLine, oneLine } from '../../model/text.ts';
 import type { Found } from './found.ts';
 import { type Options, PLACEHOLDER } from './options.ts';
 import { quote } from './quote.ts';
 
 export function configText({ trunk, naming, config, build }: Found, { source }: Options): string {
   const schema = `https://raw.githubusercontent.com/${source.repository}/${source.ref}/docs/releng.schema.json`;
-  const usual = oneLine(build.steps.map((step) => step.map(shellWord).join(' ')).join(' && '));
+  const usual = oneLine(build.steps.map(commandLine).join(' && '));
   const lines = [
     source !== PLACEHOLDER && `# yaml-language-server: $schema=${schema}`,
     'branches:',

@@ -97,3 +97,14 @@ test('packages only the crates that Cargo can package', async () => {
     artifacts: ['target/package/a-0.4.0.crate'],
   });
 });
+
+test.each(['', ', version = ">=0.1"', ', version = "7.0.0-SNAPSHOT"'])(
+  'counts a member at another snapshot as outside: %j',
+  async (rest) => {
+    const files = {
+      'Cargo.toml': crate('a', `[workspace]\n[dependencies]\nown = { path = "own"${rest} }`),
+      'own/Cargo.toml': crate('own', '', '7.0.0-SNAPSHOT'),
+    };
+    expect(await project(files).unreleased()).toEqual(['Cargo.toml:6 own', 'own/Cargo.toml:3 module (warning)']);
+  },
+);

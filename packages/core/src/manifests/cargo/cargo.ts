@@ -9,7 +9,7 @@ import { memberFolders } from '../project/globs.ts';
 import { allOf, type Reading, type Root, sharedVersions } from '../project/reading.ts';
 import { requirementSite } from '../project/requirement.ts';
 import { declaredAt, siteAt } from '../project/site.ts';
-import { ifBranch, ifOutside, ifSnapshot } from '../project/unreleased.ts';
+import { ifBranch, ifOutside, ifSnapshot, ifSnapshotModule } from '../project/unreleased.ts';
 import { cargoBuild } from './build.ts';
 import { type Crate, type Dependency, fieldOf, isPublished, readCrate } from './manifest.ts';
 
@@ -87,14 +87,19 @@ export async function read(root: Root): Promise<Reading> {
       ...locked.map((span) => siteAt(span)),
     ],
     modules: crates.map((crate) => joinPath(crate.folder, 'Cargo.toml')),
+    apart: versioned.flatMap(({ version, published }) =>
+      published && version && version.text !== current ? version : [],
+    ),
     unreleased: async () =>
       dependencies.flatMap((dependency) => {
         const { name, version, path, git, pin } = dependency;
         const local = path && byFolder.get(resolvePath(tree, folderOf(path.path), path.text));
         const held =
-          path && local && !names.has(name) ? { ...path, text: fieldOf(local, top, 'version')?.text ?? '' } : undefined;
+          path && local && !names.has(name)
+            ? ifSnapshotModule(name, path, fieldOf(local, top, 'version'), snapshot)
+            : [];
         return [
-          ...(siteIn(dependency).length > 0 ? [] : ifSnapshot(name, version ?? held, snapshot)),
+          ...(held.length > 0 || siteIn(dependency).length > 0 ? held : ifSnapshot(name, version, snapshot)),
           ...ifOutside(tree, name, path),
           ...(git ? ifBranch(name, git, pin) : []),
         ];

@@ -37,6 +37,43 @@ test.each(['"1.2.$build"', '"1.2.0" + suffix', 'gitVersion()'])('refuses version
   );
 });
 
+test.each(['configure(subprojects.findAll { it.name != "x" })', "project(':a')"])('edits the literal in %s', (block) =>
+  expectExactEdits(({ v }) => ({
+    'gradle.properties': `version=${v}\n`,
+    'build.gradle': `${block} {\n  version = '${v}'\n}\nproject(':own') { version = '0.3.0' }\n`,
+  })),
+);
+
+test.each([
+  "version += '-x'",
+  'version = "${version}-x"',
+  'version = "$project.version-x"',
+  'version = version + build',
+])('refuses %s, which adds to the property', async (line) => {
+  const files = (script) => ({ 'gradle.properties': 'version=1.2.0', 'build.gradle': `\n${script}` });
+  expect(await project(files(line)).refusal()).toContain('build.gradle:2: The version is computed');
+  expect(await project(files(`if (nightly) { ${line} }`)).version()).toBe('1.2.0');
+});
+
+test('finds snapshots in constraints, and in projects at a version of their own', async () => {
+  const files = {
+    'gradle.properties': 'version=1.2.0-SNAPSHOT',
+    'settings.gradle': "include 'libs:own', 'same'",
+    'libs/own/build.gradle': "version = '0.3.0-SNAPSHOT'",
+    'same/build.gradle': "version = '1.2.0-SNAPSHOT'",
+    'build.gradle': `dependencies {
+  api('g:strict') { version { strictly '2-SNAPSHOT'; reject '3-SNAPSHOT' } }
+  api project(':libs:own')
+  api project(path: ':same')
+}`,
+  };
+  expect(await project(files).unreleased()).toEqual([
+    'build.gradle:2 g:strict',
+    'build.gradle:3 :libs:own',
+    'libs/own/build.gradle:1 module (warning)',
+  ]);
+});
+
 test('refuses a script and properties that disagree', async () => {
   const files = { 'build.gradle': 'version = "1.3.0"', 'gradle.properties': 'version=1.2.0' };
   expect(await project(files).refusal()).toContain(

@@ -4,11 +4,12 @@ import type { Span } from '../formats/source.ts';
 import { filesIn, inFolder, launcher, modulePath, namesIn } from '../project/folders.ts';
 import { allOf, computedAt, type Reading, type Root, type Unreleased } from '../project/reading.ts';
 import { declaredAt, siteAt } from '../project/site.ts';
-import { ifOutside, ifSnapshot } from '../project/unreleased.ts';
+import { ifOutside, ifSnapshot, ifSnapshotModule } from '../project/unreleased.ts';
 import { readProperties } from './properties.ts';
 import { readScript, type Script } from './script.ts';
 
 interface Module {
+  folder: string;
   paths: string[];
   scripts: Script[];
   properties: Map<string, Span>;
@@ -23,46 +24,61 @@ async function readModule(tree: Tree, folder: string): Promise<Module> {
     readProperties(tree, file),
     ...paths.map((path) => readScript(tree, path)),
   ]);
-  return { paths: [file, ...paths], scripts: scripts.filter((script) => script !== undefined), properties };
+  return { folder, paths: [file, ...paths], scripts: scripts.filter((script) => script !== undefined), properties };
 }
 
-function literalsOf({ scripts, properties }: Module): Span[] {
-  const inScripts = scripts.flatMap(({ versions }) => versions.flatMap(({ value, literal }) => (literal ? value : [])));
-  return [...[properties.get('version') ?? []].flat(), ...inScripts];
+const assignmentsOf = ({ scripts }: Module, forMembers = false) =>
+  scripts.flatMap(({ versions }) => versions.filter((assignment) => assignment.forMembers === forMembers));
+
+function literalsOf(module: Module, forMembers = false): Span[] {
+  const property = forMembers ? undefined : module.properties.get('version');
+  return [
+    ...(property ? [property] : []),
+    ...assignmentsOf(module, forMembers).flatMap(({ value, literal }) => (literal ? value : [])),
+  ];
 }
+
+const asFolder = ({ text }: Span) => text.replace(/^:/, '').replaceAll(':', '/');
 
 export async function read(root: Root): Promise<Reading> {
   const { tree, folder } = root;
   const top = await readModule(tree, folder);
   const included = top.scripts.flatMap(({ includes }) => includes);
-  const folders = included.map((name) =>
-    modulePath(tree, folder, { ...name, text: name.text.replace(/^:/, '').replaceAll(':', '/') }),
-  );
+  const folders = included.map((name) => modulePath(tree, folder, { ...name, text: asFolder(name) }));
   const members = await allOf([...new Set(folders)].map((member) => readModule(tree, member)));
-  const own = literalsOf(top);
+  const addition = assignmentsOf(top).find(({ adds }) => adds);
+  const own = addition ? [] : literalsOf(top);
   const version = own[0]?.text;
-  const expression = top.scripts.flatMap(({ versions }) => versions).find(({ literal }) => !literal)?.value;
+  const expression = (addition ?? assignmentsOf(top).find(({ literal }) => !literal))?.value;
+  const ofMembers = [...literalsOf(top, true), ...members.flatMap((member) => literalsOf(member))];
   return {
     declared: own.map((span) => declaredAt(span)),
     computed:
       expression &&
       computedAt(expression, expression.text, 'Write version=1.0.0-SNAPSHOT in gradle.properties instead.'),
-    sites: [...own, ...members.flatMap(literalsOf).filter(({ text }) => text === version)].map((span) => siteAt(span)),
+    sites: [...own, ...ofMembers.filter(({ text }) => text === version)].map((span) => siteAt(span)),
     modules: members.flatMap(({ paths }) => paths),
-    unreleased: () => unreleased(root, top, members),
+    apart: ofMembers.filter(({ text }) => version && text !== version),
+    unreleased: () => unreleased(root, top, members, version),
     async build(platform) {
       const gradle = await launcher(tree, folder, platform === 'win32' ? 'gradlew.bat' : 'gradlew', 'gradle');
       return {
         steps: [[...gradle, '--no-daemon', ...inFolder('--project-dir', folder), 'build']],
-        artifacts: ['libs', 'distributions'].map((place) =>
-          filesIn(folder, `**/build/${place}/*-${version ?? '*'}{,-*}.{jar,war,ear,zip,tar}`),
-        ),
+        artifacts: [filesIn(folder, `**/build/{libs,distributions}/*-${version ?? '*'}{,-*}.{jar,war,ear,zip,tar}`)],
       };
     },
   };
 }
 
-async function unreleased({ tree, folder, snapshot }: Root, top: Module, members: Module[]): Promise<Unreleased[]> {
+async function unreleased(
+  { tree, folder, snapshot }: Root,
+  top: Module,
+  members: Module[],
+  current: string | undefined,
+): Promise<Unreleased[]> {
+  const apart = new Map(
+    members.map((member) => [member.folder, literalsOf(member).findLast(({ text }) => current && text !== current)]),
+  );
   const inScripts = [top, ...members].flatMap((module) => {
     const scopes = [module, top].flatMap(({ scripts, properties }) => [
       ...scripts.map(({ variables }) => variables),
@@ -73,9 +89,12 @@ async function unreleased({ tree, folder, snapshot }: Root, top: Module, members
         const name = /["']([^"']+)["']/.exec(braced ?? '')?.[1] ?? (braced ?? bare)?.split('.').at(-1) ?? '';
         return scopes.flatMap((scope) => scope.get(name) ?? [])[0]?.text.slice(0, 200) ?? whole;
       });
-    return module.scripts.flatMap(({ dependencies, includedBuilds }) => [
+    return module.scripts.flatMap(({ dependencies, projects, includedBuilds }) => [
       ...dependencies.flatMap(({ name, version }) =>
         ifSnapshot(fill(name), { ...version, text: fill(version.text) }, snapshot),
+      ),
+      ...projects.flatMap((path) =>
+        ifSnapshotModule(path.text, path, apart.get(joinPath(folder, asFolder(path))), snapshot),
       ),
       ...includedBuilds.flatMap((path) => ifOutside(tree, path.text, path)),
     ]);

@@ -1,82 +1,99 @@
-import { limitItems, limitNesting, parseWith } from '../formats/guards.ts';
-import { reader, type Source, type Span } from '../formats/source.ts';
+import { reader, type Span } from '../formats/source.ts';
+import { givenAt, STRING, type Token, tokensOf } from './tokens.ts';
+
+interface Assignment {
+  /** A literal, or else the start of an expression. */
+  value: Span;
+  literal: boolean;
+  /** It adds to the version, whatever that was. */
+  adds: boolean;
+  /** It is for the projects that a block picks, and not for the script's own. */
+  forMembers: boolean;
+}
 
 /** What can be told from a Groovy or Kotlin script without running it. */
 export interface Script {
-  /** Each assignment to the project's version: a literal, or else the start of an expression. */
-  versions: { value: Span; literal: boolean }[];
+  versions: Assignment[];
   /** Variables that are given a string. */
   variables: Map<string, Span>;
   dependencies: { name: string; version: Span }[];
+  /** The paths of the projects that it depends on, such as `:libs:a`. */
+  projects: Span[];
   includes: Span[];
   includedBuilds: Span[];
 }
 
-interface Token extends Span {
-  isString: boolean;
+/** In these blocks `version` is still a project's; in others it is a plugin's, a publication's or an app's. */
+const [PROJECT_BLOCKS, MEMBER_BLOCKS] = [
+  ['allprojects', 'subprojects'],
+  ['configure', 'project'],
+];
+const NOT_BEFORE_OURS = ['val', 'var', 'def', 'String', ',', '(', ')', STRING, '['];
+/** A string that puts the version in, and then something more. */
+const EXTENDED = /^\$(\{(project\.)?version\}|(project\.)?version\b)./;
+
+const isVersion = ({ word }: Token) => word === 'version' || word === 'setVersion';
+
+function assignmentAt(token: Token, at: number, tokens: Token[]): Assignment[] {
+  const given = isVersion(token) && givenAt(tokens, at);
+  if (!given) return [];
+  const { sign, value, next } = given;
+  const before = tokens[at - 1];
+  const isString = value.word === STRING;
+  const isOurs =
+    before?.word === '.'
+      ? tokens[at - 2]?.word === 'project'
+      : before?.span.line !== token.span.line || !NOT_BEFORE_OURS.includes(before.word);
+  const picking = token.blocks.filter((block) => !PROJECT_BLOCKS.includes(block));
+  if (!isOurs || sign === ':' || !(sign || isString) || picking.some((block) => !MEMBER_BLOCKS.includes(block)))
+    return [];
+  const adds = sign === '+=' || (isString ? EXTENDED.test(value.span.text) : value.word === 'version' && next === '+');
+  const literal = isString && !adds && !['+', '.', '?'].includes(next) && !value.span.text.includes('$');
+  return [{ value: value.span, literal, adds, forMembers: picking.length > 0 }];
 }
 
-const TOKEN =
-  /\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|"""[\s\S]*?(?:"""|$)|'''[\s\S]*?(?:'''|$)|"(?:\\.|\$\{[^{}\n]*\}|[^"\\\n])*"?|'(?:\\.|[^'\\\n])*'?|[\w$]+|==|\S/g;
-
-/** In these blocks `version` is still the project's; in others it is a plugin's, a publication's or an app's. */
-const PROJECT_BLOCKS = ['allprojects', 'subprojects'];
-
-function tokensOf(source: Source): Token[] {
-  limitItems(source, /\w+|\S/g);
-  return parseWith(source, 'as a Gradle script', () => [...source.text.matchAll(TOKEN)]).flatMap(
-    ({ index, 0: text }) => {
-      const quote = /^("""|'''|"|')/.exec(text)?.[0].length ?? 0;
-      return /^\/[/*]/.test(text)
-        ? []
-        : { ...source.span(index + quote, index + text.length - quote), isString: quote > 0 };
-    },
-  );
+function dependenciesIn(tokens: Token[]): Script['dependencies'] {
+  const found: Script['dependencies'] = [];
+  const last = { string: '', group: '', module: '' };
+  for (const [at, token] of tokens.entries()) {
+    const { word, span, blocks } = token;
+    if (word === STRING) {
+      const [, name, version] = /^([\w.${}-]+:[\w.${}-]+)(?::([^:@]+))?/.exec(span.text) ?? [];
+      if (name && version) found.push({ name, version: { ...span, text: version } });
+      Object.assign(last, { string: span.text, module: name ?? last.module });
+    }
+    const value = givenAt(tokens, at)?.value;
+    if (value?.word !== STRING) continue;
+    const isConstraint = blocks.at(-1) === 'version' && ['strictly', 'require', 'prefer'].includes(word);
+    if (word === 'group') last.group = value.span.text;
+    else if (word === 'name') last.module = `${last.group}:${value.span.text}`;
+    else if (isVersion(token) && blocks.at(-1) === 'plugins') found.push({ name: last.string, version: value.span });
+    else if (isConstraint || (isVersion(token) && tokens[at - 1]?.word === ','))
+      found.push({ name: last.module, version: value.span });
+  }
+  return found;
 }
 
 export const readScript = reader((source): Script => {
-  const script: Script = { versions: [], variables: new Map(), dependencies: [], includes: [], includedBuilds: [] };
   const tokens = tokensOf(source);
-  const word = (at: number) => (tokens[at]?.isString ? '"' : (tokens[at]?.text ?? ''));
-  const blocks: string[] = [];
-  const named = new Map<string, string>();
+  const script: Script = {
+    versions: tokens.flatMap(assignmentAt),
+    dependencies: dependenciesIn(tokens),
+    variables: new Map(),
+    projects: [],
+    includes: [],
+    includedBuilds: [],
+  };
+  const assigned = new Set(script.versions.map(({ value }) => value));
   let including = false;
-
-  for (const [at, token] of tokens.entries()) {
-    if (word(at) === '{') limitNesting(source, token.start, blocks.push(word(at - 1)));
-    if (word(at) === '}') blocks.pop();
-    including = word(at) === 'include' || (including && ['"', ',', '('].includes(word(at)));
-    if (token.isString) {
-      const [, name, version] = /^([\w.${}-]+:[\w.${}-]+):([^:@]+)/.exec(token.text) ?? [];
-      if (name && version) script.dependencies.push({ name, version: { ...token, text: version } });
-      if (including) script.includes.push(token);
-      named.set('last', token.text);
-    }
-    const valueAt = ['=', '(', ':'].includes(word(at + 1)) ? at + 2 : at + 1;
-    const value = tokens[valueAt];
-    if (!value || !/^\w+$/.test(word(at))) continue;
-
-    const isOwn =
-      word(at - 1) === '.'
-        ? word(at - 2) === 'project'
-        : !['val', 'var', 'def', 'String', ',', '(', ')', '"', '['].includes(word(at - 1)) ||
-          tokens[at - 1]?.line !== token.line;
-    const isVersion = token.text === 'version' || token.text === 'setVersion';
-    const assigns =
-      word(at + 1) !== ':' &&
-      (valueAt === at + 2 || value.isString) &&
-      blocks.every((block) => PROJECT_BLOCKS.includes(block));
-    if (isVersion && isOwn && assigns) {
-      const ends = !['+', '.', '?'].includes(word(valueAt + 1));
-      script.versions.push({ value, literal: value.isString && ends && !value.text.includes('$') });
-    } else if (value.isString) {
-      if (token.text === 'includeBuild') script.includedBuilds.push(value);
-      if (word(at + 1) === '=') script.variables.set(token.text, value);
-      const isPlugin = blocks.at(-1) === 'plugins';
-      const name = isPlugin ? named.get('last') : `${named.get('group')}:${named.get('name')}`;
-      if (isVersion && name && (isPlugin || word(at - 1) === ',')) script.dependencies.push({ name, version: value });
-      if (token.text === 'group' || token.text === 'name') named.set(token.text, value.text);
-    }
+  for (const [at, { word, span, call, blocks }] of tokens.entries()) {
+    including = word === 'include' || (including && [STRING, ',', '('].includes(word));
+    if (word === STRING && including) script.includes.push(span);
+    if (word === STRING && call === 'project' && blocks.includes('dependencies')) script.projects.push(span);
+    const given = givenAt(tokens, at);
+    if (given?.value.word !== STRING || assigned.has(given.value.span)) continue;
+    if (word === 'includeBuild') script.includedBuilds.push(given.value.span);
+    if (given.sign === '=') script.variables.set(word, given.value.span);
   }
   return script;
 });

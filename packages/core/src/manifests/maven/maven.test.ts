@@ -130,6 +130,7 @@ test('lists each outside snapshot, wherever it hides', async () => {
     '.mvn/extensions.xml:1 core',
     'a/pom.xml:3 late',
     'a/pom.xml:3 own',
+    'own/pom.xml:3 module (warning)',
     'pom.xml:2 parent',
     'pom.xml:3 bom',
     'pom.xml:3 overridden',
@@ -139,7 +140,10 @@ test('lists each outside snapshot, wherever it hides', async () => {
     'pom.xml:5 org.apache.maven.plugins:plugin',
     'pom.xml:7 inactive',
   ]);
-  expect(await project(files).unreleased(['org.acme:*'])).toEqual(['pom.xml:5 org.apache.maven.plugins:plugin']);
+  expect(await project(files).unreleased(['org.acme:*'])).toEqual([
+    'pom.xml:5 org.apache.maven.plugins:plugin',
+    'own/pom.xml:3 module (warning)',
+  ]);
 });
 
 test('prefers the wrapper of the platform', async () => {

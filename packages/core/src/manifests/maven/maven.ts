@@ -45,6 +45,11 @@ export async function read(root: Root): Promise<Reading> {
     ...reading,
     declared: [declaredAt(origin, version)],
     sites: [...new Map(sites.map((site) => [`${site.start} ${site.path}`, site])).values()],
+    apart: scopes.flatMap((scope) => {
+      const text = evaluate(scope, inherited(scope, 'version'));
+      const at = scope.pom.version ?? scope.pom.parent?.version;
+      return at && text !== version ? { ...at, text } : [];
+    }),
     scmTags: sharing.flatMap(({ pom: { scmTag } }) => (scmTag && !scmTag.text.includes('${') ? scmTag : [])),
   };
 }

@@ -5,7 +5,8 @@ export interface Property {
   /** In lower case, as MSBuild ignores case. */
   name: string;
   value: Span;
-  conditional: boolean;
+  /** When it holds. Empty if always, or if it is only a default: set unless it is set already. */
+  condition: string;
 }
 
 /** A project file, a props file or a solution. */
@@ -20,6 +21,9 @@ function attribute(element: Element, ...names: string[]): Span | undefined {
   const text = names.map((name) => element.attributes[name]).find((value) => value !== undefined);
   return text === undefined ? valueAt(element, names.at(-1) ?? '') : { ...element.value, line: element.line, text };
 }
+
+const isDefault = (name: string, condition: string) =>
+  condition.replace(/\s/g, '').toLowerCase() === `'$(${name.toLowerCase()})'==''`;
 
 export const readBuildFile = reader((source): BuildFile => {
   if (/\.sln$/i.test(source.place(0).path)) {
@@ -39,7 +43,9 @@ export const readBuildFile = reader((source): BuildFile => {
         group.children.map(({ name, value, attributes }) => ({
           name: name.toLowerCase(),
           value,
-          conditional: 'Condition' in attributes || 'Condition' in group.attributes,
+          condition: [group.attributes.Condition, attributes.Condition]
+            .filter((text) => text && !isDefault(name, text))
+            .join(' and '),
         })),
       ),
     packages: named(/^((Global)?PackageReference|PackageVersion)$/).flatMap((element) => {

@@ -26,6 +26,10 @@ test.each([
 test.each([
   ['<Nullable>enable</Nullable>', 'App.csproj:1: The file holds no version. Add <Version>'],
   ['<Version>1.2.$(Build)</Version>', 'App.csproj:3: The version is computed'],
+  [
+    `<VersionPrefix>1.2.0</VersionPrefix><VersionSuffix Condition="'$(CI)' == ''">dev</VersionSuffix>`,
+    'App.csproj:3: The version is computed',
+  ],
   ['<Version>1.2.0.4</Version>', 'App.csproj:3: The version is "1.2.0.4", but must be SemVer'],
 ])('refuses %s', async (properties, message) => {
   expect(await project({ 'App.csproj': file(properties) }).refusal()).toContain(message);
@@ -50,4 +54,17 @@ test('finds snapshots and projects outside the repository, and builds', async ()
   expect((await app.build()).steps).toEqual(
     ['test', 'pack'].map((verb) => `dotnet ${verb} ./App.csproj --configuration Release`),
   );
+});
+
+test('edits a default, and a PackageVersion that repeats it', () =>
+  expectExactEdits(({ v }) => ({
+    'App.csproj': file(`<Version Condition=" '$(Version)' == '' ">${v}</Version><PackageVersion>${v}</PackageVersion>`),
+  })));
+
+test('counts a project at another snapshot as outside', async () => {
+  const files = {
+    'App.csproj': file('<Version>1.2.0</Version>', '<ProjectReference Include="B/B.csproj" />'),
+    'B/B.csproj': file('<Version>0.3.0-SNAPSHOT</Version>'),
+  };
+  expect(await project(files).unreleased()).toEqual(['App.csproj:4 B/B.csproj', 'B/B.csproj:3 module (warning)']);
 });

@@ -3,7 +3,7 @@ import type { Span } from '../formats/source.ts';
 import { argument, filesIn, namesIn, resolvePath } from '../project/folders.ts';
 import { allOf, computedAt, type DefaultBuild, type Reading, type Root, sharedVersions } from '../project/reading.ts';
 import { declaredAt, type Site, siteAt } from '../project/site.ts';
-import { ifOutside, ifSnapshot } from '../project/unreleased.ts';
+import { ifOutside, ifSnapshot, ifSnapshotModule } from '../project/unreleased.ts';
 import { type BuildFile, readBuildFile } from './files.ts';
 
 /** A version as one file states it. */
@@ -12,16 +12,17 @@ interface Stated {
   sites: () => Site[];
 }
 
-const isComputed = ({ text }: Span) => text.includes('$(');
+const isComputed = ({ text }: Span) => /\$\(| if /.test(text);
 
 function statedIn({ properties }: BuildFile): Stated[] {
-  // What holds under a condition, such as a suffix for CI builds, counts only where nothing holds always.
-  const valuesOf = (wanted: string) => {
+  // A value under a condition, such as a suffix for CI builds, is an exception to one that always holds. Without such a
+  // one, the condition decides the version.
+  const settled = (wanted: string): Span | undefined => {
     const all = properties.filter(({ name }) => name === wanted);
-    const always = all.filter(({ conditional }) => !conditional).slice(-1);
-    return (always.length > 0 ? always : all.slice(0, 1)).map(({ value }) => value);
+    const [always, [first]] = [all.findLast(({ condition }) => !condition), all];
+    return always?.value ?? (first && { ...first.value, text: `${first.value.text} if ${first.condition}` });
   };
-  const [[version], [prefix], [suffix]] = [valuesOf('version'), valuesOf('versionprefix'), valuesOf('versionsuffix')];
+  const [version, prefix, suffix] = ['version', 'versionprefix', 'versionsuffix'].map(settled);
   const single =
     version && !(prefix && /\$\(VersionPrefix\)/i.test(version.text)) ? version : suffix ? undefined : prefix;
   if (single) return [{ whole: single, sites: () => [siteAt(single)] }];
@@ -65,12 +66,24 @@ export async function read(root: Root): Promise<Reading> {
       : sharedVersions(stated.map(({ whole }) => ({ version: whole, published: isPacked(whole.path) })));
   const [literal, expression] = [wholes.filter((whole) => !isComputed(whole)), wholes.find(isComputed)];
   const version = literal[0]?.text;
+  const ofPackages = [...files.values()].flatMap(({ properties }) =>
+    properties.flatMap(({ name, value }) => (name === 'packageversion' && value.text === version ? value : [])),
+  );
+  const apart = new Map<string | undefined, Span>(
+    stated.flatMap(({ whole }) =>
+      version && whole.text !== version && !isComputed(whole) ? [[whole.path, whole]] : [],
+    ),
+  );
   return {
     declared: literal.map((whole) => declaredAt(whole)),
     computed:
       expression &&
       computedAt(expression, expression.text, 'Write it in full in Version, or in VersionPrefix and VersionSuffix.'),
-    sites: stated.flatMap(({ whole, sites }) => (whole.text === version ? sites() : [])),
+    sites: [
+      ...stated.flatMap(({ whole, sites }) => (whole.text === version ? sites() : [])),
+      ...ofPackages.map((span) => siteAt(span)),
+    ],
+    apart: [...apart.values()].filter(({ path }) => isPacked(path)),
     modules: [...files.keys()],
     async unreleased() {
       const central = await readBuildFile(tree, joinPath(folder, 'Directory.Packages.props'));
@@ -91,6 +104,11 @@ export async function read(root: Root): Promise<Reading> {
             ifSnapshot(name, { ...version, text: fill(version.text) }, snapshot),
           ),
           ...projects.flatMap((path) => ifOutside(tree, path.text, path)),
+          ...projects
+            .filter(({ path }) => /proj$/i.test(path))
+            .flatMap((at) =>
+              ifSnapshotModule(at.text, at, apart.get(resolvePath(tree, folderOf(at.path), at.text)), snapshot),
+            ),
         ];
       });
     },

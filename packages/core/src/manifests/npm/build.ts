@@ -1,3 +1,5 @@
+import type { Finding } from '../../model/refusal.ts';
+import { placeOf } from '../formats/source.ts';
 import { argument, filesIn, inFolder } from '../project/folders.ts';
 import type { DefaultBuild } from '../project/reading.ts';
 import type { Package } from './package.ts';
@@ -80,7 +82,8 @@ export function npmBuild(workspace: Workspace): DefaultBuild {
     return having.map(({ folder }) => [...at(folder), 'run', script]);
   };
   const needsInstall = tool[0] !== 'npm' || members.length > 0 || top.dependencies.length > 0;
-  const packs = sharing.filter(({ name, published }) => name && published).map(pack);
+  const packaged = sharing.filter(({ name, published }) => name && published);
+  const packs = packaged.map(pack);
   return {
     steps: [
       ...(needsInstall ? [[...tool, ...install]] : []),
@@ -89,5 +92,13 @@ export function npmBuild(workspace: Workspace): DefaultBuild {
       ...packs.map(({ step }) => step),
     ],
     artifacts: packs.map(({ artifact }) => artifact),
+    warnings: top.scripts.includes('build') ? [] : packaged.flatMap(skippedScript),
   };
+}
+
+/** `prepublishOnly` often pushes or publishes, which a trial build must not, so it is never run. */
+function skippedScript({ scripts, onlyOnPublish }: Package): Finding[] {
+  if (!onlyOnPublish || scripts.includes('build')) return [];
+  const message = 'The script prepublishOnly is not run, so the tarball lacks whatever it builds.';
+  return [{ ...placeOf(onlyOnPublish), message, remedy: 'If it builds, name it prepack, or set `build`.' }];
 }

@@ -144,13 +144,29 @@ test('finds snapshots, branches and paths that leave the repository', async () =
   );
 });
 
-test('counts a workspace at another snapshot as outside, unless it is excused', async () => {
-  const files = {
-    ...workspace({ dependencies: { '@acme/a': '5.0.0-SNAPSHOT' } }),
-    'libs/a/package.json': json({ name: '@acme/a', version: '5.0.0-SNAPSHOT' }),
-  };
-  expect(await project(files).unreleased(['@other/*'])).toEqual(['b/package.json:5 @acme/a']);
-  expect(await project(files).unreleased(['@acme*'])).toEqual([]);
+test.each(['5.0.0-SNAPSHOT', 'workspace:*', 'workspace:^', '*', 'file:../libs/a'])(
+  'counts a workspace at another snapshot as outside, reached by %s, unless it is excused',
+  async (spec) => {
+    const at = (version) =>
+      project({
+        ...workspace({ dependencies: { '@acme/a': spec } }),
+        'libs/a/package.json': json({ name: '@acme/a', version }),
+      });
+    const left = 'libs/a/package.json:3 module (warning)';
+    expect(await at('5.0.0-SNAPSHOT').unreleased(['@other/*'])).toEqual(['b/package.json:5 @acme/a', left]);
+    expect(await at('5.0.0-SNAPSHOT').unreleased(['@acme*'])).toEqual([left]);
+    expect(await at('5.0.0').unreleased()).toHaveLength(spec.startsWith('5') ? 1 : 0);
+  },
+);
+
+test.each([
+  [{ prepublishOnly: 'tsc' }, ['package.json:5']],
+  [{ prepublishOnly: 'git push', build: 'tsc' }, []],
+  [{ prepublishOnly: 'git push', prepack: 'tsc' }, []],
+])('never runs prepublishOnly, and warns where nothing else builds: %j', async (scripts, warnings) => {
+  const one = project({ 'package.json': json({ name: 'a', version: V, scripts }) });
+  expect((await one.build()).steps.join()).not.toContain('prepublishOnly');
+  expect(await one.buildWarnings()).toEqual(warnings);
 });
 
 test('builds a package without dependencies without installing anything', async () => {

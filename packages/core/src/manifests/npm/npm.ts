@@ -1,10 +1,11 @@
 import { joinPath } from '../../model/paths.ts';
 import type { Leaf } from '../formats/leaves.ts';
+import type { Span } from '../formats/source.ts';
 import { namesIn } from '../project/folders.ts';
 import { memberFolders } from '../project/globs.ts';
 import { allOf, type Reading, type Root, sharedVersions, type Unreleased } from '../project/reading.ts';
 import { declaredAt, siteAt } from '../project/site.ts';
-import { ifBranch, ifOutside, ifSnapshot } from '../project/unreleased.ts';
+import { ifBranch, ifOutside, ifSnapshot, ifSnapshotModule } from '../project/unreleased.ts';
 import { npmBuild } from './build.ts';
 import { type Package, readPackage, referenceSite } from './package.ts';
 import { packageLockSites } from './package-lock.ts';
@@ -45,17 +46,30 @@ export async function read(root: Root): Promise<Reading> {
     return (await yamlFiles()).lockSites(tree, path, family);
   });
   const own = sharing.flatMap(({ version }: Package) => (version ? siteAt(version) : []));
+  const apart = members.filter((member) => !sharing.includes(member));
   return {
     declared,
     sites: [...own, ...references, ...(await allOf(locks)).flat()],
     modules: paths,
-    unreleased: async () => specs.flatMap((spec) => (siteIn(spec).length > 0 ? [] : unreleased(root, spec))),
+    apart: apart.flatMap(({ version, published }) => (published && version) || []),
+    async unreleased() {
+      const held = new Map(apart.map(({ name, version }) => [name, version]));
+      return specs.flatMap((spec) => (siteIn(spec).length > 0 ? [] : unreleased(root, spec, held)));
+    },
     build: async () => npmBuild({ top, members, sharing, files }),
   };
 }
 
-function unreleased({ tree, snapshot }: Root, spec: Leaf): Unreleased[] {
+/** What takes a workspace at whatever version it has. */
+const LINKS = /^(\*?$|(workspace|file|link|portal):|\.{1,2}\/)/;
+
+function unreleased(
+  { tree, snapshot }: Root,
+  spec: Leaf,
+  apart: Map<string | undefined, Span | undefined>,
+): Unreleased[] {
   const name = spec.keys.findLast((key) => key !== '.') ?? '';
+  if (apart.has(name) && LINKS.test(spec.text)) return ifSnapshotModule(name, spec, apart.get(name), snapshot);
   const [, path] = /^(?:(?:file|link|portal):|(?=\.{1,2}\/|~\/|\/))(.*)$/.exec(spec.text) ?? [];
   if (path !== undefined) return ifOutside(tree, name, spec, path);
   const isGit =

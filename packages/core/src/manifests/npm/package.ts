@@ -31,6 +31,8 @@ export interface Package {
   scripts: string[];
   /** The scripts that are still as `npm init` wrote them, and only fail. */
   placeholders: string[];
+  /** Its `prepublishOnly` script, unless another one runs as it is packed. */
+  onlyOnPublish: Span | undefined;
   packageManager: string;
 }
 
@@ -51,6 +53,9 @@ export const readPackage = reader((source): Package => {
     dependencies: leaves.filter(isDependency),
     scripts: scripts(false),
     placeholders: scripts(true),
+    onlyOnPublish: ['prepack', 'prepare'].some((name) => leafAt(leaves, 'scripts', name))
+      ? undefined
+      : leafAt(leaves, 'scripts', 'prepublishOnly'),
     packageManager: leafAt(leaves, 'packageManager')?.text ?? '',
   };
 });

@@ -23,6 +23,8 @@ export interface Unreleased extends Span {
 export interface DefaultBuild {
   steps: string[][];
   artifacts: string[];
+  /** What the project's own way of packaging would do, and these steps do not. */
+  warnings?: Finding[];
 }
 
 /** What a build system finds from one root. What only some commands need is read when they ask. */
@@ -35,6 +37,8 @@ export interface Reading {
   scmTags?: Span[];
   /** The manifests that were read, so that `version-files` may list them too. */
   modules?: string[];
+  /** The versions of the published modules that do not share the project's. */
+  apart?: Span[];
   unreleased?(): Promise<Unreleased[]>;
   build?(platform: NodeJS.Platform): Promise<DefaultBuild>;
 }

@@ -12,6 +12,14 @@ export function namesSnapshot(text: string, snapshot: string): boolean {
   );
 }
 
+/** Python's snapshots. */
+export const isDevRelease = (text: string): boolean => /\d[-_.]?dev/i.test(text);
+
+/** A dependency that is built from `module`, the version of one of our own that does not share the project's. */
+export function ifSnapshotModule(name: string, at: Span, module: Span | undefined, snapshot: string): Unreleased[] {
+  return ifSnapshot(name, module && { ...at, text: module.text }, snapshot);
+}
+
 export function ifSnapshot(name: string, version: Span | undefined, snapshot: string): Unreleased[] {
   return version && namesSnapshot(version.text, snapshot) ? [{ ...version, name, why: 'snapshot' }] : [];
 }

@@ -87,3 +87,17 @@ test.each([
   expect(steps.slice(-2)).toEqual(last);
   expect(artifacts).toEqual(['dist/*-1.2.0rc1-*.whl', 'dist/*-1.2.0rc1.tar.gz']);
 });
+
+test.each(['b', 'b>=0.1', "B[fast]; python_version > '3'"])(
+  'counts a member at another snapshot as outside: %s',
+  async (requirement) => {
+    const files = {
+      ...pyproject(
+        '1.2.0.dev0',
+        `dependencies = ["${requirement}"]\n[tool.uv.workspace]\nmembers = ["b"]\n[tool.uv.sources]\nb = { workspace = true }`,
+      ),
+      'b/pyproject.toml': '[project]\nname = "b"\nversion = "0.3.0.dev0"\n[build-system]\nrequires = ["hatchling"]',
+    };
+    expect(await project(files).unreleased()).toEqual(['pyproject.toml:4 b', 'b/pyproject.toml:3 module (warning)']);
+  },
+);

@@ -9,7 +9,7 @@ import { memberFolders } from '../project/globs.ts';
 import { parsePep440 } from '../project/pep440.ts';
 import { allOf, computedAt, type Reading, type Root, sharedVersions, type Unreleased } from '../project/reading.ts';
 import { type Declared, shown, siteAt } from '../project/site.ts';
-import { ifBranch, ifOutside } from '../project/unreleased.ts';
+import { ifBranch, ifOutside, isDevRelease } from '../project/unreleased.ts';
 import { pythonBuild } from './build.ts';
 import { normalName, type Requirement, readPyproject } from './pyproject.ts';
 
@@ -73,11 +73,10 @@ export async function read(root: Root): Promise<Reading> {
     ...(lock?.versions.flatMap(([name, version]) => (names.has(name) ? version : [])) ?? []),
   ];
 
-  const isDev = ({ text }: Span) => /\d[-_.]?dev/i.test(text);
   const apart = new Map(members.flatMap(({ name, versions }) => (names.has(name) ? [] : [[name, versions]])));
   function unreleased({ name, specifier, git, ref, path }: Requirement): Unreleased[] {
     const named = acceptedIn(specifier).filter((span) => !(names.has(name) && isCurrent(span)));
-    const dev = [...named, ...(apart.get(name) ?? [])].find(isDev);
+    const dev = [...named, ...(apart.get(name) ?? [])].find(({ text }) => isDevRelease(text));
     return [
       ...(dev && specifier ? [{ ...specifier, text: dev.text, name, why: 'snapshot' as const }] : []),
       ...(git ? ifBranch(name, git, ref) : []),
@@ -90,6 +89,7 @@ export async function read(root: Root): Promise<Reading> {
     computed: top.dynamic && computedAt(top.dynamic, 'project.dynamic', remedy),
     sites: spans.map((span) => siteAt(span, 'pep440')),
     modules: paths,
+    apart: members.flatMap(({ name, versions, published }) => (published && !names.has(name) ? versions : [])),
     unreleased: async () => requirements.flatMap(unreleased),
     build: (platform) => pythonBuild(root, { projects, sharing, version: declared[0]?.version }, platform),
   };

@@ -89,7 +89,7 @@ export async function handOver(
     facts: [],
     next: [
       `In a full clone, merge by hand with the commands below, and ${keepVersion(stop)}, those of new modules too.`,
-      `Before the push, \`releng check --base ${stop.target.branch}\` confirms the version. After it, run \`releng merge-up --from ${stop.lower.branch}\`.`,
+      `Before the push, \`releng check --base ${stop.target.branch} --dependencies\` confirms the version. After it, run \`releng merge-up --from ${stop.lower.branch}\`.`,
     ],
     commands: [
       ...before,
