@@ -68,6 +68,9 @@ test('on a laptop it reads the files on disk, and finds the line that the work g
   expect((await clone.cli('check --base master').exits(1)).stderr).toContain('does not fit master');
   expect((await clone.cli('check --base feature/x').exits(1)).stderr).toContain('releng/1.0, releng/1, master');
 
+  clone.write(npmProject('2.0.0-SNAPSHOT'));
+  expect((await clone.cli('check').exits(1)).stderr).toContain('does not fit releng/1.');
+
   clone.write(npmProject('1.1.5-SNAPSHOT'));
   expect((await clone.cli('check').exits(1)).stderr).toContain('does not fit releng/1.');
 

@@ -1,6 +1,7 @@
 import { listCommits } from '../../git/history.ts';
 import { shortRef } from '../../git/refs.ts';
 import { misfit } from '../../model/lines.ts';
+import { orRefusal, Refusal } from '../../model/refusal.ts';
 import type { Version } from '../../model/version.ts';
 import { findLine, type LiveLine, type Remote, requireLine, tipsOf } from '../../repository/remote.ts';
 import type { Repository } from '../../repository/repository.ts';
@@ -19,8 +20,8 @@ export async function findBase(
   const own = findLine(remote, checkout.branch ?? '');
   if (own) return own;
 
-  const fitting = remote.lines.find((line) => version && !misfit(line, version, remote));
-  if (fitting || checkout.incomplete) return fitting ?? remote.lines.at(-1);
+  if (checkout.incomplete)
+    return remote.lines.find((line) => version && !misfit(line, version, remote)) ?? remote.lines.at(-1);
   // The work grew from the line that lacks the fewest of its commits; the lines above that one lack as few.
   await repo.objects.fetchHistory(tipsOf(remote.lines));
   const lacking: number[] = [];
@@ -28,16 +29,15 @@ export async function findBase(
   return remote.lines[lacking.indexOf(Math.min(...lacking))];
 }
 
-/** How many commits of `base` the work lacks; 0 where a shallow checkout cannot tell. */
-export async function commitsBehind(
+/** The work's last commit, with its history and that of `base` fetched. Undefined where a shallow checkout cannot tell. */
+export async function fetchWork(
   { objects, checkout, trigger }: Repository,
   { refs }: Remote,
   base: LiveLine,
-): Promise<number> {
+): Promise<string | undefined> {
   // A pull request's checkout is a trial merge, which is never behind.
   const work = trigger?.payload('pull_request.head.sha')?.match(/^[0-9a-f]+$/)?.[0] ?? checkout.head;
   const onRemote = work !== checkout.head || work === trigger?.sha || [...refs.objects.values()].includes(work);
-  if (checkout.incomplete && !onRemote) return 0;
-  await objects.fetchHistory([base.tip, work]);
-  return (await listCommits(objects, [base.tip], [work])).length;
+  if (checkout.incomplete && !onRemote) return undefined;
+  return (await orRefusal(objects.fetchHistory([base.tip, work]))) instanceof Refusal ? undefined : work;
 }

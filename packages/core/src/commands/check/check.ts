@@ -1,3 +1,4 @@
+import { listCommits } from '../../git/history.ts';
 import { type Project, readProject, unreleasedDependencies } from '../../manifests/index.ts';
 import { throwawaysInto } from '../../merge/chain/throwaway.ts';
 import { misfit, nearestFit } from '../../model/lines.ts';
@@ -5,10 +6,11 @@ import { namedLikeALine, parseLine, resemblesLine } from '../../model/naming.ts'
 import { type Finding, orRefusal, Refusal } from '../../model/refusal.ts';
 import { count } from '../../model/text.ts';
 import { compareVersions, finalOf, formatVersion } from '../../model/version.ts';
+import { wouldMergeDown } from '../../repository/merged-down.ts';
 import { findLine, type LiveLine, type Remote, readRemoteState } from '../../repository/remote.ts';
 import type { Repository } from '../../repository/repository.ts';
 import type { InputsOf, OutcomeOf } from '../declaration.ts';
-import { commitsBehind, findBase } from './base.ts';
+import { fetchWork, findBase } from './base.ts';
 import type { declaration } from './declaration.ts';
 
 export async function run(
@@ -22,7 +24,9 @@ export async function run(
   const base = await findBase(repo, remote, inputs.base, project?.version);
 
   const problems = read instanceof Refusal ? read.findings : versionProblems(remote, read, base);
-  const warnings = await branchWarnings(repo, remote, base);
+  const work = base && (await fetchWork(repo, remote, base));
+  if (base && work && problems.length === 0) problems.push(...(await wouldMergeDown(repo, base, work)));
+  const warnings = await branchWarnings(repo, remote, base, work);
   if (project && inputs.dependencies) {
     const found = await unreleasedDependencies(project, config['allow-unreleased'] ?? []);
     problems.push(...found.problems);
@@ -59,7 +63,12 @@ function versionProblems(remote: Remote, { version, origin }: Project, base: Liv
   return [{ ...origin, message: `The version is ${text}, which does not fit ${base.branch}.`, remedy }];
 }
 
-async function branchWarnings(repo: Repository, remote: Remote, base: LiveLine | undefined): Promise<Finding[]> {
+async function branchWarnings(
+  repo: Repository,
+  remote: Remote,
+  base: LiveLine | undefined,
+  work: string | undefined,
+): Promise<Finding[]> {
   const { naming, trigger, checkout } = repo;
   const proposed = trigger?.payload('pull_request.head.ref') ?? (repo.host.env.GITHUB_HEAD_REF || undefined);
   const branch = proposed ?? checkout.branch ?? '';
@@ -73,9 +82,9 @@ async function branchWarnings(repo: Repository, remote: Remote, base: LiveLine |
     warnings.push(namedLikeALine(branch));
   }
   // The head of a merge up is a lower line, which is always behind and must never take its target in.
-  if (base && throwawaysInto([branch], base).length > 0) return warnings;
-  const behind = base && (await orRefusal(commitsBehind(repo, remote, base)));
-  if (base && typeof behind === 'number' && behind > 0) {
+  if (!base || !work || throwawaysInto([branch], base).length > 0) return warnings;
+  const behind = (await listCommits(repo.objects, [base.tip], [work])).length;
+  if (behind > 0) {
     warnings.push({
       message: `${branch || 'This commit'} is ${count(behind, 'commit')} behind ${base.branch}.`,
       remedy: `Merge ${base.branch} into it while the conflicts are small.`,

@@ -4,7 +4,8 @@ import { withUnmergedChanges } from '../../merge/unmerged.ts';
 import { compareLines } from '../../model/lines.ts';
 import { type Finding, refuseAll } from '../../model/refusal.ts';
 import { compareVersions, formatVersion } from '../../model/version.ts';
-import { type Remote, tipsOf, versionsOf } from '../../repository/remote.ts';
+import { wasMergedDown } from '../../repository/merged-down.ts';
+import { type LiveLine, type Remote, tipsOf, versionsOf } from '../../repository/remote.ts';
 import type { Repository } from '../../repository/repository.ts';
 import { changedSince } from '../../repository/unreleased.ts';
 import { takenNames } from '../cut-branch/cutting.ts';
@@ -21,11 +22,13 @@ export async function checkVersion(
 ): Promise<void> {
   const { project, config } = source.revision;
   const last = versionsOf(remote, target.line).findLast(({ version }) => target.version.pre || !version.pre);
+  const below = remote.lines.filter((line) => compareLines(line, target.line) < 0 && line !== source.line);
   // One fetch serves the checks, the push and the merge up.
   await repo.objects.fetchHistory([...tipsOf(remote.lines), ...(last ? [last.commit] : [])]);
 
   const dependencies = await unreleasedDependencies(project, config['allow-unreleased'] ?? []);
-  for (const warning of dependencies.warnings) repo.host.log.warn(warning);
+  const mergedDown = await wasMergedDown(repo, source.line, last ? [last.commit] : tipsOf(below));
+  for (const warning of [...dependencies.warnings, ...mergedDown]) repo.host.log.warn(warning);
   const problems = [
     ...sourceProblems(remote, source, request.expected),
     ...takenNames(
@@ -34,7 +37,7 @@ export async function checkVersion(
     ),
     ...numberProblems(remote, target),
     ...dependencies.problems,
-    ...(request.allowUnmerged ? [] : await unmergedProblems(repo, remote, source, target)),
+    ...(request.allowUnmerged ? [] : await unmergedProblems(repo, below, source, target)),
   ];
   if (last && !request.allowEmpty && !(await changedSince(repo, source.revision, last))) {
     problems.push({
@@ -66,8 +69,12 @@ function numberProblems(remote: Remote, { version, tag, line }: Target): Finding
   ];
 }
 
-async function unmergedProblems(repo: Repository, remote: Remote, source: Source, target: Target): Promise<Finding[]> {
-  const below = remote.lines.filter((line) => compareLines(line, target.line) < 0 && line !== source.line);
+async function unmergedProblems(
+  repo: Repository,
+  below: LiveLine[],
+  source: Source,
+  target: Target,
+): Promise<Finding[]> {
   const unmerged = await withUnmergedChanges(
     repo,
     below.map((lower) => ({ lower, target: source.line })),

@@ -5,6 +5,7 @@ import { namedLikeALine, parseTag, resemblesLine } from '../../model/naming.ts';
 import { type Finding, orRefusal, Refusal } from '../../model/refusal.ts';
 import { count } from '../../model/text.ts';
 import { compareVersions, finalOf, formatVersion, snapshotAfter, type Version } from '../../model/version.ts';
+import { wasMergedDown } from '../../repository/merged-down.ts';
 import { type Remote, tipsOf, type VersionTag } from '../../repository/remote.ts';
 import type { Repository } from '../../repository/repository.ts';
 import { revisionAt } from '../../repository/revision.ts';
@@ -22,7 +23,8 @@ export async function findBreaches(repo: Repository, remote: Remote, states: Lin
     problems: states.flatMap((state) => tipProblems(remote, state)),
     warnings: strayNames(repo, remote),
   };
-  for (const { line, versions } of states) {
+  for (const [index, { line, versions }] of states.entries()) {
+    breaches.warnings.push(...(await wasMergedDown(repo, line, tipsOf(remote.lines.slice(0, index)))));
     for (const last of versions.slice(-1)) breaches.problems.push(...(await fileProblems(repo, last)));
     for (const tag of await unreachable(repo, versions, [line.tip]))
       breaches[tag === versions.at(-1) ? 'problems' : 'warnings'].push(offItsLine(tag, line.branch));
