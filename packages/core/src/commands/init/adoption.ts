@@ -1,11 +1,12 @@
 import { posix } from 'node:path';
-import { compareLines, type Line } from '../../model/lines.ts';
+import { compareLines, type Line, makes } from '../../model/lines.ts';
 import { fill, minorLineOf } from '../../model/naming.ts';
 import { type Finding, Refusal } from '../../model/refusal.ts';
-import { count, shellWord } from '../../model/text.ts';
 import { formatVersion, sameVersion, snapshotAfter, type Version } from '../../model/version.ts';
 import { findLine } from '../../repository/remote.ts';
-import type { Found, FoundLine } from './found.ts';
+import { backports, fixesStayAbove, unreadable } from './cautions.ts';
+import { git, switchTo, words } from './command-lines.ts';
+import type { Found } from './found.ts';
 import { snapshotFor } from './snapshots.ts';
 
 /** The way from the repository as it is onto the strategy. */
@@ -29,8 +30,6 @@ interface Work {
   hasWorkflows: boolean;
 }
 
-const words = (...parts: string[]) => parts.map(shellWord).join(' ');
-const git = (...args: string[]) => words('git', ...args);
 const moves = ({ version, snapshot }: Work) => !sameVersion(version, snapshot);
 const isDue = (work: Work) => moves(work) || !work.hasWorkflows;
 
@@ -41,7 +40,7 @@ export function planAdoption(found: Found, flags: Flags): Adoption {
   );
   const top = lines.find(({ line }) => line.kind === 'trunk');
   if (project instanceof Refusal) return { commands: [], effects: [], warnings: project.findings };
-  const plan: Adoption = { commands: [], effects: [], warnings: found.lines.flatMap(cautions) };
+  const plan: Adoption = { commands: [], effects: [], warnings: found.lines.flatMap(unreadable) };
   if (!top) return plan;
 
   const config = flags.config ? ['--config', flags.config] : [];
@@ -58,7 +57,7 @@ export function planAdoption(found: Found, flags: Flags): Adoption {
     plan.commands.push(git('commit', moves(work) ? '-am' : '-m', 'Adopt releng'));
     plan.commands.push(git('push', flags.remote, work.line.branch));
   };
-  const enter = (branch: string) => [git('switch', branch), git('pull', '--ff-only', flags.remote, branch)];
+  const enter = (branch: string) => switchTo(branch, flags.remote);
 
   const lower = lines.filter((work) => work !== top);
   if (isDue(top)) {
@@ -72,19 +71,28 @@ export function planAdoption(found: Found, flags: Flags): Adoption {
 
   // What is released already needs the lines that its next minor and patch versions come from.
   const { major } = top.snapshot;
+  const created: Line[] = [];
   if (naming.major && latest?.tag.version.major === major) {
+    const branch = fill(naming.major, { major });
+    created.push({ kind: 'major', branch, major });
     plan.commands.push(releng('cut-branch', '--from', trunk, '--expect', formatVersion({ ...top.snapshot, pre: '' })));
-    plan.effects.push(`${fill(naming.major, { major })} takes over from ${trunk}, which goes on to ${major + 1}.0.0`);
+    plan.effects.push(`${branch} takes over from ${trunk}, which goes on to ${major + 1}.0.0`);
   }
   const home = latest && minorLineOf(naming, latest.tag.version);
   if (latest && home && !findLine(remote, home.branch) && !top.hasWorkflows) {
     const snapshot = snapshotAfter(latest.tag.version, remote.snapshot);
     if (latest.flaw) {
       const message = `No ${home.branch} can start from ${latest.tag.name}. ${latest.flaw.findings[0]?.message}`;
-      plan.warnings.push({ message, remedy: 'Make your next version from the trunk, with create-version and `cut`.' });
+      plan.warnings.push({
+        message,
+        remedy: `Make your next version from ${created[0]?.branch ?? trunk}, with create-version and \`cut\`.`,
+      });
     } else {
       plan.commands.push(releng('cut-branch', '--from', latest.tag.name, '--no-merge-up'));
       plan.effects.push(`${home.branch} starts from ${latest.tag.name}, at ${formatVersion(snapshot)}`);
+      if (top.version.pre && makes(home, top.version))
+        plan.warnings.push(fixesStayAbove(trunk, top, home, latest.tag.name));
+      created.push(home);
       lower.push({ line: home, version: snapshot, snapshot, hasWorkflows: false });
     }
   }
@@ -100,19 +108,7 @@ export function planAdoption(found: Found, flags: Flags): Adoption {
   const lowest = due.at(-1)?.line.branch;
   if (lowest) plan.commands.push(releng('merge-up', '--from', lowest), ...enter(trunk));
   if (plan.commands.length > 0) plan.commands.push(releng('status'));
+  const afterwards = [...remote.lines, ...created].sort(compareLines);
+  plan.warnings.push(...found.lines.flatMap((one) => backports(one, afterwards, flags.remote)));
   return plan;
-}
-
-function cautions({ line, version, hasWorkflows, ahead }: FoundLine): Finding[] {
-  if (version instanceof Refusal) {
-    const message = `${line.branch} has no readable version. ${version.findings[0]?.message}`;
-    return [{ message, remedy: 'Commit and push one there, or delete the branch; then run init again.' }];
-  }
-  if (hasWorkflows || ahead === 0) return [];
-  return [
-    {
-      message: `${line.branch} has ${count(ahead, 'commit')} that the line above lacks, and merge-up carries every commit up.`,
-      remedy: `If all are backports, or must stay behind, record that before you push to ${line.branch}: on the line above, \`git merge -s ours\` it.`,
-    },
-  ];
 }

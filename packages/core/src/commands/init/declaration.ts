@@ -18,7 +18,7 @@ export const declaration = declare({
     commands: 'The commands that bring the repository onto the strategy, as a list.',
   },
   examples: [
-    ['--uses OWNER/releng@v1', 'write workflows that use your copy of the actions'],
+    ['--uses YOUR_ORG/releng@v1', 'write workflows that use your copy of the actions'],
     ['--dry-run', 'see what it finds, and what it would write'],
   ],
 });
