@@ -32,12 +32,18 @@ test.for([
   ['merge-up --via pull-reqest', 'Did you mean pull-request?'],
   ['merge-up releng/1', 'too many arguments'],
   ['retire-branch', '`branch` is required.'],
+  ['promote --tag v1.0.0 --reject=', '--reject is empty, but needs a reason.'],
   ['status --token=made-up-secret', 'Set RELENG_TOKEN'],
 ])('"releng %s" is bad usage: %s', async ([line, hint], { sandbox }) => {
   const { stdout, stderr } = await runCli(sandbox, line).exits(2);
   expect(stderr).toContain(hint);
   expect(stderr).not.toContain('made-up-secret');
   expect(stdout).toBe('');
+});
+
+test('bad usage is answered in JSON too', async ({ sandbox }) => {
+  const { outputs } = await runCli(sandbox, 'merge-up --dryrun --json').exits(2);
+  expect(outputs).toEqual({ error: expect.stringContaining('--dryrun') });
 });
 
 test('in a pipe there is no colour and no question, and --json keeps standard output to itself', async ({

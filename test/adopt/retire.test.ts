@@ -23,6 +23,13 @@ test('a line is retired, its tags stay, and a cut from its last tag reopens it',
   expect(remote.isAncestor('releng/1.1', 'master')).toBe(true);
 });
 
+test('a line that no tag can reopen is brought back by its last commit', async ({ sandbox }) => {
+  const remote = createRemote(sandbox, { lines: FIGURE_2, project: plainProject });
+  const sha = remote.sha('releng/1');
+  const { stdout } = await remote.clone().cli('retire-branch --branch releng/1 --allow-unreleased-changes').exits(0);
+  expect(stdout).toContain(`push ${sha} to refs/heads/releng/1.`);
+});
+
 test('a fix keeps a line alive until it is merged up, and released or given up', async ({ sandbox }) => {
   const remote = createRemote(sandbox, { lines: FIGURE_2, project: plainProject });
   const fix = remote.commit('releng/1.0', { 'fix.txt': '' }, { message: 'Fix the leak' });

@@ -93,12 +93,25 @@ test('the trial build gets a fresh checkout of the version, and no inputs', asyn
 test.for([
   { name: "the project's own tests fail", scripts: { test: 'echo broken && exit 1' }, says: 'broken' },
   { name: 'it makes none of the artifacts', config: "build: 'true'\nartifacts: ['out/*.zip']\n", says: 'out/*.zip' },
+  {
+    name: 'nothing is built, and no artifact is there',
+    config: "build: none\nartifacts: ['out/*.zip']\n",
+    says: 'out/*.zip',
+  },
 ])('the trial build stops the version when $name', async ({ scripts, config, says }, { sandbox }) => {
   const remote = withFix(sandbox, { project: npmProject, config });
   remote.commit(LINE, { 'package.json': (text) => JSON.stringify({ ...JSON.parse(text), scripts }) });
   const refs = remote.refs();
   expect((await remote.checkout(LINE).action('create-version').exits(1)).log).toContain(says);
   expect(remote.refs()).toEqual(refs);
+});
+
+test('a build that leaves none of the usual artifacts gets a warning, while the config can still change', async ({
+  sandbox,
+}) => {
+  const remote = withFix(sandbox, { project: npmProject, config: "build: 'true'\n" });
+  const { warnings } = await remote.checkout(LINE).action('create-version').exits(0);
+  expect(warnings).toContainEqual(expect.stringMatching(/will need the `artifacts` input.*widget-1\.0\.1\.tgz/s));
 });
 
 test('pre-releases count up, and do not make the final version empty', async ({ sandbox }) => {

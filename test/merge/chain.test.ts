@@ -1,5 +1,6 @@
 import * as fc from 'fast-check';
 import { createRemote, expect, FIGURE_3, plainProject, startGitHub, test } from '../support/fixture.ts';
+import { MINOR, TRUNK, threeLines } from './scenes.ts';
 
 const LINES = Object.keys(FIGURE_3);
 
@@ -102,4 +103,14 @@ test('random edits on random lines all arrive, or a conflict is reported and the
   });
   await fc.assert(property, { seed: 20_261_220, numRuns: 12 });
   expect(seen).toEqual(new Set([0, 3]));
+});
+
+test('a commit that is not pushed gets a warning, and is not merged', async ({ sandbox }) => {
+  const remote = threeLines(sandbox);
+  const clone = remote.clone(MINOR);
+  clone.write({ 'local.txt': '' });
+  clone.git('add', '.');
+  clone.git('commit', '-m', 'Local');
+  expect((await clone.cli('merge-up').exits(0)).stderr).toContain(`${MINOR} has commits that are not pushed`);
+  expect(remote.files(TRUNK)).not.toContain('local.txt');
 });

@@ -22,6 +22,7 @@ test("higher-version-wins keeps the target's higher number, and the fix on the n
   expect(remote.read(TRUNK, '.hidden/libs.toml')).toBe('a = 1.5.0-M1\nb = 2.1\nflag = on\n');
   for (const told of [remote.message(MAJOR), summary]) {
     expect(told).toContain('higher-version-wins: .hidden/libs.toml: kept "a = 1.5.0-M1" over "a = 1.0.1"');
+    expect(told).toContain('took "b = 2.1" for "b = 2.0"');
   }
 });
 

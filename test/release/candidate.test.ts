@@ -96,8 +96,10 @@ test('patterns may be absolute or exclude, and a link inside the project is stor
 test('a project with nothing to package is released with no artifacts', async ({ sandbox }) => {
   const { publish, store } = await scene(sandbox, 'GitHub', { config: { build: 'none', artifacts: [] } });
 
-  expect((await publish({ promote: true }).exits(0)).outputs.artifacts).toBe('[]');
+  const { outputs, summary } = await publish({ promote: true }).exits(0);
 
+  expect(outputs.artifacts).toBe('[]');
+  expect(summary).toContain('It has no artifacts.');
   expect([store.state(), store.names()]).toEqual(['releases', [SUMS]]);
 });
 
@@ -131,4 +133,14 @@ test('of three runs at once into a folder, one build is stored whole', async ({ 
     else expect(errors.join()).toContain('at the same time');
   }
   expect(readdirSync(root).sort()).toEqual(['candidates', 'records']);
+});
+
+test('a module whose usual artifact is missing gets a warning', async ({ sandbox }) => {
+  const project = (version) => ({
+    'package.json': JSON.stringify({ name: 'a', version, workspaces: ['b'] }),
+    'b/package.json': JSON.stringify({ name: 'b', version }),
+  });
+  const config = { build: 'echo packed > a-1.0.0.tgz', artifacts: undefined };
+  const { publish } = await scene(sandbox, 'a folder', { project, config });
+  expect((await publish().exits(0)).warnings).toEqual([expect.stringContaining('no file that matches b-1.0.0.tgz')]);
 });

@@ -77,7 +77,8 @@ describe.for(STORES)('in %s', (kind) => {
     expect([store.state(), journal()]).toEqual(['burned', ['build']]);
 
     const neverBuilt = addVersion('1.0.1');
-    await promote({ tag: neverBuilt, reject: 'does not build' }).exits(0);
+    const { warnings } = await promote({ tag: neverBuilt, reject: 'does not build' }).exits(0);
+    expect(warnings).toEqual([expect.stringContaining('No candidate of v1.0.1 is in')]);
     expect(store.state(neverBuilt)).toBe('burned');
   });
 });
@@ -110,10 +111,20 @@ test('after a failure of the last step, a re-run does not deliver twice', async 
   github.fault({ on: 'repos/update-release', nth: 2, refuse: 403 });
   await publish({ promote: true }).exits(1);
   expect([store.state(), journal().length]).toEqual(['candidates', 2]);
+  const { warnings } = await promote({ reject: 'too late', 'dry-run': true }).exits(0);
+  expect(warnings).toEqual([expect.stringContaining('The deliver command has run for v1.0.0')]);
 
   await promote().exits(0);
 
   expect([store.state(), journal().length]).toEqual(['releases', 2]);
+});
+
+test('a candidate whose publish command failed is promoted with a warning', async ({ sandbox }) => {
+  const { publish, promote } = await scene(sandbox, 'a folder', { config: { publish: 'exit 1' } });
+  await publish().exits(1);
+  expect((await promote().exits(0)).warnings).toEqual([
+    expect.stringContaining('The publish command has not succeeded'),
+  ]);
 });
 
 test('only the commands that publish may ask for an ID token, and none gets our token', async ({ sandbox }) => {

@@ -1,5 +1,6 @@
 import { burnNotice } from '../../artifacts/notes.ts';
-import { requireMove } from '../../artifacts/store.ts';
+import { markOf } from '../../artifacts/page.ts';
+import { requireMove, type Stored } from '../../artifacts/store.ts';
 import { confirmPlan } from '../../repository/plan.ts';
 import type { OutcomeOf } from '../declaration.ts';
 import { type StoredVersion, standing } from '../stored-version.ts';
@@ -19,6 +20,7 @@ export async function reject(
   const outputs = { ...standing(version, survey), latest: false, url: stored?.url ?? '' };
   if (stored?.state === 'burned')
     return { outputs: { ...outputs, result: 'unchanged' }, report: { title: `${tag.name} is burned already` } };
+  for (const message of doubts(version, stored)) repo.host.log.warn({ message });
   if (dryRun) return { outputs: { ...outputs, result: 'planned' }, report: { title: `Would burn ${tag.name}`, facts } };
   await confirmPlan(repo.host, facts, `Burn ${tag.name}? It can then never be released.`);
   const url = await store.burn(burnNotice(reason));
@@ -30,4 +32,14 @@ export async function reject(
       next: ['Fix it on its line, and make the next version.'],
     },
   };
+}
+
+function doubts({ tag, store }: StoredVersion, stored: Stored | undefined): string[] {
+  if (!stored)
+    return [
+      `No candidate of ${tag.name} is in ${store.place}, and a burn counts only in the store that holds it. Check \`release-dir\`.`,
+    ];
+  return markOf(stored.page, 'deliver')
+    ? [`The deliver command has run for ${tag.name}, and a burn takes back nothing that it sent out.`]
+    : [];
 }

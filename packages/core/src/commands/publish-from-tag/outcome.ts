@@ -44,6 +44,7 @@ export function publishedOutcome(version: StoredVersion, { publish }: Publicatio
       title: titleOf(tag.name, done),
       facts: [
         { text: `${tag.name} in ${store.place}`, url },
+        ...(candidate.artifacts.length === 0 ? [{ text: 'It has no artifacts. If it should, set `artifacts`.' }] : []),
         ...(publish ? [{ text: `Ran publish: ${publish}` }] : []),
         ...(milestone ? [milestone] : []),
         ...(promoted?.facts ?? []),
