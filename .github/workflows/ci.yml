@@ -47,5 +47,11 @@ jobs:
         with:
           node-version: "24"
           package-manager-cache: false
+      - run: npm run demo
       - run: npm ci
-      - run: npm test
+      - if: runner.os != 'Windows'
+        run: npm test
+      # The other tests write their builds and hooks for a POSIX shell, or send signals.
+      - if: runner.os == 'Windows'
+        run: npm test -- packages test/cycle/figures.test.ts
+        shell: bash
