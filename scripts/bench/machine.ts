@@ -17,7 +17,7 @@ writeFileSync(
 const inherited = Object.entries(process.env).filter(
   ([name]) => !/^(GIT_(?!SSL)|GITHUB_|GH_|RELENG_|npm_(?!config_registry))/.test(name),
 );
-export const ENV = { ...Object.fromEntries(inherited), GIT_CONFIG_GLOBAL: gitConfig, GIT_CONFIG_NOSYSTEM: '1' };
+const ENV = { ...Object.fromEntries(inherited), GIT_CONFIG_GLOBAL: gitConfig, GIT_CONFIG_NOSYSTEM: '1' };
 
 export const newFolder = () => mkdtempSync(join(ROOT, 'f-'));
 

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Remote } from '../support/index.ts';
 
-export type History = ReturnType<typeof readHistory>;
+type History = ReturnType<typeof readHistory>;
 
 /** All refs and commits of a remote whose project is a VERSION file, read with three git calls. */
 export function readHistory(remote: Remote) {

@@ -93,7 +93,7 @@ export function project(files: Files, { prefix, snapshot = 'SNAPSHOT', versionFi
 }
 
 /** One version, in each way that a file may hold it. */
-export interface Spelled {
+interface Spelled {
   v: string;
   python: string;
   numbers: string;

@@ -6,7 +6,7 @@ import spawn from 'cross-spawn';
 /** `undefined` removes a variable. */
 export type Env = Record<string, string | undefined>;
 
-export interface Finished {
+interface Finished {
   code: number | null;
   signal: NodeJS.Signals | null;
   stdout: string;
@@ -16,7 +16,7 @@ export interface Finished {
 }
 
 /** A started process. Await it for its result, whatever the exit code. */
-export interface Running<Result extends Finished = Finished> extends Promise<Result> {
+interface Running<Result extends Finished = Finished> extends Promise<Result> {
   child: ChildProcess;
   /** The result, or an error with the log when the exit code is another or releng crashed. */
   exits(code: number): Promise<Result>;

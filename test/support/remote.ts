@@ -19,7 +19,7 @@ export interface RemoteOptions {
 }
 
 /** A function edits the file's present text. */
-export type Changes = Record<string, Content | ((text: string) => string)>;
+type Changes = Record<string, Content | ((text: string) => string)>;
 
 const SERVER_CONFIG = `[uploadpack]
 allowFilter = true

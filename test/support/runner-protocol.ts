@@ -1,4 +1,4 @@
-export interface WorkflowCommand {
+interface WorkflowCommand {
   name: string;
   properties: Record<string, string>;
   message: string;

@@ -3,7 +3,7 @@ import { COMMANDS, type Command, nearest, refuseUsage } from '@releng/core';
 /** Holds the job's own token, to tell it from any other and to stand in for an empty `token`. */
 export const WORKFLOW_TOKEN = 'workflow-token';
 
-export const ACTIONS = COMMANDS.filter(({ action }) => action);
+const ACTIONS = COMMANDS.filter(({ action }) => action);
 
 export function input(name: string): string | undefined {
   return process.env[`INPUT_${name.toUpperCase()}`]?.trim() || undefined;

@@ -2,7 +2,7 @@ import { posix } from 'node:path';
 import { describeFinding, type Finding, type Log } from '@releng/core';
 import { issue, print } from './runner.ts';
 
-export interface RunnerLog extends Log {
+interface RunnerLog extends Log {
   error(finding: Finding): void;
   /** For the job summary. */
   warnings: Finding[];

@@ -28,7 +28,7 @@ export interface Operation {
   answers: Record<string, Schema | null>;
 }
 
-export interface Description {
+interface Description {
   operations: Operation[];
   schemas: Record<string, Schema>;
 }

@@ -8,7 +8,7 @@ export interface Update {
   to?: string;
 }
 
-export interface Refusal {
+interface Refusal {
   /** What git shows in brackets. */
   reason: string;
   /** What git shows after `remote:`. */

@@ -9,7 +9,7 @@ import type { Repository } from '../repository/repository.ts';
 import { storableName } from './checksums.ts';
 import { namesVersion, portablePattern } from './patterns.ts';
 
-export interface Wanted {
+interface Wanted {
   patterns: string[];
   /** The user's patterns must each match; of a build system's usual ones, any will do. */
   chosen: boolean;

@@ -1,7 +1,7 @@
 import { without, withoutGitLocation } from '../system/environment.ts';
 
 /** What users' commands are told. Values reach them only through the environment. */
-export interface Subject {
+interface Subject {
   version: string;
   /** Empty for a snapshot. */
   tag: string;

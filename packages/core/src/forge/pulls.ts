@@ -15,7 +15,7 @@ export interface PullRequest {
   auto_merge: unknown;
 }
 
-export interface Branches {
+interface Branches {
   head: string;
   base: string;
 }
@@ -77,7 +77,7 @@ export async function savePullRequest(
   throw created;
 }
 
-export interface MergePolicy {
+interface MergePolicy {
   mergeCommits: boolean;
   autoMerge: boolean;
 }

@@ -12,7 +12,7 @@ export interface GitObject {
 }
 
 /** One git process that answers every read of a run. */
-export interface CatFile {
+interface CatFile {
   /** Undefined when the object is not here. A `limit` of 0 asks for presence only. */
   ask(oid: string, limit: number): Promise<GitObject | undefined>;
   busy(): boolean;

@@ -4,7 +4,7 @@ import type { Objects } from './objects.ts';
 import { tagRef } from './refs.ts';
 import type { Signing } from './signing.ts';
 
-export interface NewCommit {
+interface NewCommit {
   tree: string;
   parents: string[];
   message: string;

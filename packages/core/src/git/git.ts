@@ -14,7 +14,7 @@ export interface Git {
   settings?: Setting[];
 }
 
-export type GitOptions = Pick<RunOptions, 'input' | 'idleSeconds' | 'terminal'>;
+type GitOptions = Pick<RunOptions, 'input' | 'idleSeconds' | 'terminal'>;
 
 export function gitEnvironment({ host, env, settings }: Git): NodeJS.ProcessEnv {
   // Messages are parsed, so they have to be the untranslated ones.

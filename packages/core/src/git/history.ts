@@ -1,7 +1,7 @@
 import { gitFailure, runGit, tryGit } from './git.ts';
 import type { Objects } from './objects.ts';
 
-export interface Commit {
+interface Commit {
   tree: string;
   parents: string[];
   message: string;

@@ -15,7 +15,7 @@ export interface RefUpdate {
 }
 
 /** `present`: another run had made the very same update. */
-export type Pushed = 'pushed' | 'present' | Rejection;
+type Pushed = 'pushed' | 'present' | Rejection;
 
 /**
  * All of `updates` or none. Each ref must still be where it was read: the lease makes a new branch create-only, and

@@ -41,7 +41,7 @@ const DEFAULTS: Setting[] = [
   ['pack.windowMemory', '64m'],
 ];
 
-export const PROMISOR: Setting[] = [
+const PROMISOR: Setting[] = [
   ['remote.origin.promisor', 'true'],
   ['remote.origin.partialclonefilter', 'blob:none'],
 ];

@@ -6,7 +6,7 @@ import { SYSTEMS } from './systems.ts';
 
 export { decodeText } from './formats/text.ts';
 export { unreleasedDependencies } from './project/check.ts';
-export { type Project, type ReadOptions, readProject } from './project/read.ts';
+export { type Project, readProject } from './project/read.ts';
 export { stampProject } from './project/stamp.ts';
 export type { DefaultBuild };
 

@@ -6,7 +6,7 @@ import { projectFilesOf } from '../repository/prefetch.ts';
 import type { Repository } from '../repository/repository.ts';
 
 /** `lowers` are the tips that the merge brings into `target`, the nearest last. */
-export interface Upcoming {
+interface Upcoming {
   target: string;
   lowers: string[];
 }

@@ -19,7 +19,7 @@ export interface Decision {
   item: Item | undefined;
 }
 
-export interface Ruled {
+interface Ruled {
   decisions: Decision[];
   conflicts: Conflict[];
   /** What higher-version-wins chose in files that still conflict elsewhere. */

@@ -4,7 +4,7 @@ import type { Repository } from '../repository/repository.ts';
 import { mergeCommits } from './merge.ts';
 import { prefetchMerges } from './prefetch.ts';
 
-export interface Pair {
+interface Pair {
   lower: LiveLine;
   target: LiveLine;
 }

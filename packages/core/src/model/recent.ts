@@ -1,4 +1,4 @@
-export interface Recent<V> {
+interface Recent<V> {
   /** The value for `key`, made if it is not there. A failure is not kept. */
   get(key: string, make: () => Promise<V>): Promise<V>;
 }

@@ -13,7 +13,7 @@ import { wrongVersion } from '../../repository/tags.ts';
 import { pullHint, readSource, requireCurrent, requireExpectToCut, sourceProblems } from '../source.ts';
 import { moveSources, takenNames, wasCut } from './cutting.ts';
 
-export interface CutPlan {
+interface CutPlan {
   /** The lowest new line, and its snapshot. */
   line: Line;
   version: Version;

@@ -12,7 +12,7 @@ import { revisionAt } from '../../repository/revision.ts';
 import { offItsLine, wrongVersion } from '../../repository/tags.ts';
 import type { LineState } from './survey.ts';
 
-export interface Breaches {
+interface Breaches {
   problems: Finding[];
   warnings: Finding[];
 }

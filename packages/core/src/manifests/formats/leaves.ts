@@ -34,5 +34,3 @@ export function tablesAt(leaves: Leaf[], ...keys: string[]): [name: string, leav
   }
   return [...tables.values()];
 }
-
-export const textsOf = (spans: Span[]): string[] => spans.map(({ text }) => text);

@@ -26,7 +26,7 @@ export interface Source {
   part(start: number, end: number): Source;
 }
 
-export function sourceOf(path: string, whole: string): Source {
+function sourceOf(path: string, whole: string): Source {
   const ends: number[] = [];
   const lineEnd = whole.includes('\n') ? '\n' : '\r';
 
@@ -71,7 +71,7 @@ export function matchIn(span: Span, pattern: RegExp): Span | undefined {
 }
 
 type Parse<T> = (source: Source, hint: string) => T | Promise<T>;
-export type Reader<T> = (tree: Tree, path: string, hint?: string) => Promise<T | undefined>;
+type Reader<T> = (tree: Tree, path: string, hint?: string) => Promise<T | undefined>;
 
 /** Enough for the few trees of one merge, each with a thousand modules. What is kept of a lockfile is far larger. */
 const CACHED = { manifests: 4000, lockfiles: 8 };

@@ -1,7 +1,7 @@
 import type { Reference } from './pom.ts';
 import { evaluate, inherited, lineage, type Scope } from './values.ts';
 
-export interface Use {
+interface Use {
   scope: Scope;
   reference: Reference;
 }

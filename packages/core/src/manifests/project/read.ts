@@ -7,7 +7,7 @@ import type { Reading } from './reading.ts';
 import { defaultRoots, isManifest, listedRoots, type RootReading } from './roots.ts';
 import type { Declared } from './site.ts';
 
-export interface ReadOptions {
+interface ReadOptions {
   /** The config's `version-files`; without it, the root manifests that hold a version. */
   versionFiles?: string[] | undefined;
   /** The config's `snapshot`, which Python's `.dev0` stands for. */

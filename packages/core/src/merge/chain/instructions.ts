@@ -4,7 +4,7 @@ import type { Hop } from './hop.ts';
 import { throwawayBranches } from './throwaway.ts';
 
 /** Commands for a person, which need only git: those before the real work, and those after it. */
-export interface Instructions {
+interface Instructions {
   before: string[];
   after: string[];
 }

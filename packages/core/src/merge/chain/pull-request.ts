@@ -12,7 +12,7 @@ import { holdsNoOnesWork } from './clear.ts';
 import { hopTitle, type Stop } from './hop.ts';
 import { headCommit, settledCommit, throwawayBranches } from './throwaway.ts';
 
-export interface Carried {
+interface Carried {
   url: string;
   autoMerge: boolean;
 }

@@ -12,7 +12,7 @@ import { clear, planClearing } from './clear.ts';
 import type { HandOver } from './hand-over.ts';
 import { type ChainOptions, type ChainPlan, planChain } from './plan.ts';
 
-export interface MergeUpOptions extends ChainOptions {
+interface MergeUpOptions extends ChainOptions {
   from: Line;
   until?: Line | undefined;
   dryRun: boolean;
