@@ -85,6 +85,7 @@ test('git starts as often for 200 modules as for 2', async ({ sandbox }) => {
       .clone(LOWEST)
       .cli('create-version --build none', { env: { GIT_TRACE2_EVENT: trace } })
       .exits(0);
+    expect(JSON.parse(remote.read('v1.0.1', `packages/${modules - 1}/package.json`)).version).toBe('1.0.1');
     // What git starts in turn has a slash in its session id.
     starts.push(readFileSync(trace, 'utf8').match(/"event":"start","sid":"[^"/]+"/g)?.length);
   }

@@ -12,6 +12,8 @@ export interface Git {
   env: NodeJS.ProcessEnv;
   /** Undefined leaves git to the user's own configuration. */
   settings?: Setting[];
+  /** Stores the objects that git has to see. */
+  beforeStart?: () => void;
 }
 
 type GitOptions = Pick<RunOptions, 'input' | 'idleSeconds' | 'terminal'>;
@@ -36,6 +38,7 @@ export function withSettings(git: Git, settings: Setting[], env: NodeJS.ProcessE
 
 /** Runs git and leaves the exit code to the caller. */
 export function tryGit(git: Git, args: string[], options: GitOptions = {}): Promise<Ran> {
+  git.beforeStart?.();
   git.host.log.debug(`git ${args.join(' ')}`);
   return run('git', args, { cwd: git.cwd, env: gitEnvironment(git), ...options });
 }

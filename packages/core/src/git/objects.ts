@@ -1,14 +1,10 @@
-import { createHash } from 'node:crypto';
-import { mkdirSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { deflateSync } from 'node:zlib';
 import { orRefusal, Refusal, refuse } from '../model/refusal.ts';
-import { makeRoomFor } from '../system/memory.ts';
 import { type GitObject, startCatFile } from './cat-file.ts';
 import { withSettings } from './git.ts';
 import { readRemote } from './network.ts';
 import type { Scratch } from './scratch.ts';
+import type { Writer } from './writer.ts';
 
 /** The objects of the scratch repository. Trees and files that it lacks are fetched, many in one call. */
 export interface Objects {
@@ -18,7 +14,7 @@ export interface Objects {
   ensure(oids: Iterable<string>): Promise<void>;
   /** Fetches the history of those commits and tags whose history is not here. */
   fetchHistory(oids: string[]): Promise<void>;
-  write(type: 'blob' | 'tree' | 'commit', content: Buffer): string;
+  write: Writer['write'];
   close(): Promise<void>;
 }
 
@@ -28,9 +24,14 @@ const AT_ONCE = 1000;
 
 export function openObjects(scratch: Scratch): Objects {
   const catFile = startCatFile(scratch.offline);
-  const written = new Set<string>();
+  const { writer } = scratch;
   let batch: { oids: Set<string>; done: Promise<unknown> } | undefined;
   let previous: Promise<unknown> = Promise.resolve();
+
+  function ask(oid: string, limit: number): Promise<GitObject | undefined> {
+    if (writer.isWaiting(oid)) writer.flush();
+    return catFile.ask(oid, limit);
+  }
 
   /** Waits until every read under way has been answered, so that all their misses share one fetch. */
   async function fetchBatch(oids: Set<string>): Promise<void> {
@@ -55,17 +56,17 @@ export function openObjects(scratch: Scratch): Objects {
     const missing: string[] = [];
     for (let start = 0; start < oids.length; start += AT_ONCE) {
       const some = oids.slice(start, start + AT_ONCE);
-      const here = await Promise.all(some.map((oid) => catFile.ask(oid, 0)));
+      const here = await Promise.all(some.map((oid) => ask(oid, 0)));
       missing.push(...some.filter((_, index) => !here[index]));
     }
     return missing;
   }
 
   async function read(oid: string, limit = Number.POSITIVE_INFINITY): Promise<GitObject> {
-    let object = await catFile.ask(oid, limit);
+    let object = await ask(oid, limit);
     if (!object && scratch.partial) {
       await fetchSoon([oid]);
-      object = await catFile.ask(oid, limit);
+      object = await ask(oid, limit);
     }
     return (
       object ?? refuse(`The git object ${oid} is missing.`, 'Check the checkout with `git fsck`, or clone it again.')
@@ -79,31 +80,12 @@ export function openObjects(scratch: Scratch): Objects {
     for (const oid of unknown) scratch.fetched.add(oid);
   }
 
-  /** A loose object, written here because starting git for each file and folder would cost more than all the rest. */
-  function write(type: string, content: Buffer): string {
-    makeRoomFor(content.length);
-    const header = Buffer.from(`${type} ${content.length}\0`);
-    const oid = createHash(scratch.objectFormat).update(header).update(content).digest('hex');
-    if (written.has(oid)) return oid;
-    const folder = join(scratch.folder, 'objects', oid.slice(0, 2));
-    if (!written.has(folder)) mkdirSync(folder, { recursive: true });
-    try {
-      writeFileSync(join(folder, oid.slice(2)), deflateSync(Buffer.concat([header, content]), { level: 1 }), {
-        flag: 'wx',
-      });
-    } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
-    }
-    written.add(oid).add(folder);
-    return oid;
-  }
-
   async function ensure(oids: Iterable<string>): Promise<void> {
     const missing = scratch.partial ? await missingOf([...new Set(oids)]) : [];
     if (missing.length > 0) await fetchSoon(missing);
   }
 
-  return { scratch, read, ensure, fetchHistory, write, close: catFile.close };
+  return { scratch, read, ensure, fetchHistory, write: writer.write, close: catFile.close };
 }
 
 async function fetchCommits(scratch: Scratch, refspecs: string[]): Promise<void> {

@@ -5,6 +5,7 @@ import { temporaryFolder } from '../system/temporary.ts';
 import type { Access } from './access.ts';
 import type { Checkout } from './checkout.ts';
 import { type Git, type Setting, withSettings } from './git.ts';
+import { objectWriter, type Writer } from './writer.ts';
 
 /**
  * A temporary bare repository that borrows the checkout's objects. Everything is fetched into it and made in it, so
@@ -20,6 +21,7 @@ export interface Scratch {
   git: Git;
   /** Reports a missing object instead of fetching it. */
   offline: Git;
+  writer: Writer;
   /** Commits whose whole history is here. */
   fetched: Set<string>;
 }
@@ -80,9 +82,10 @@ export function createScratch(host: Host, checkout: Checkout, access: Access): S
     ...access.settings,
     ...(partial ? PARTIAL : []),
   ];
-  const offline: Git = { host, cwd: folder, env, settings };
+  const writer = objectWriter(join(folder, 'objects'), objectFormat);
+  const offline: Git = { host, cwd: folder, env, settings, beforeStart: writer.flush };
   const git = partial ? withSettings(offline, PROMISOR) : offline;
-  return { folder, url: access.url, objectFormat, partial, git, offline, fetched: new Set() };
+  return { folder, url: access.url, objectFormat, partial, git, offline, writer, fetched: new Set() };
 }
 
 interface Layout {
