@@ -22,6 +22,13 @@ const options = {
   target: 'es2022',
   license: 'licenses.txt',
 };
+// ncc minifies only the main file. Unused code goes, and functions keep their names for the stack trace of a bug.
+const MINIFY = {
+  module: true,
+  compress: { defaults: false, unused: true, side_effects: true },
+  keep_fnames: true,
+  keep_classnames: true,
+};
 const { code, assets } = await ncc(join(root, 'scripts/entry.ts'), options);
 
 const cli = `#!/usr/bin/env node
@@ -36,10 +43,7 @@ mkdirSync(dist);
 writeFileSync(join(dist, 'index.js'), code);
 for (const [name, { source }] of Object.entries(assets)) {
   const text = source.toString().replaceAll('\r\n', '\n');
-  // ncc minifies only the main file. Functions keep their names, for the stack trace of a bug.
-  const small = name.endsWith('.js')
-    ? await minify(text, { module: true, compress: false, keep_fnames: true, keep_classnames: true })
-    : undefined;
+  const small = name.endsWith('.js') ? await minify(text, MINIFY) : undefined;
   writeFileSync(join(dist, name), small?.code ?? text);
 }
 writeFileSync(join(dist, 'cli.js'), cli, { mode: 0o755 });
