@@ -92,3 +92,16 @@ test('git starts as often for 200 modules as for 2', async ({ sandbox }) => {
   expect(starts[0]).toBeGreaterThan(0);
   expect(starts[1]).toBe(starts[0]);
 });
+
+test('200 modules written at once reach the trial build and the remote, from a shallow checkout', async ({
+  sandbox,
+}) => {
+  const { remote, fix } = withFix(sandbox, 3, 200);
+  await startGitHub(remote);
+  fix();
+  const build = `test "$(grep -l '"1.0.1"' packages/*/package.json | wc -l)" -eq 200`;
+  await remote.checkout(LOWEST).action('create-version', { build }).exits(0);
+  const versionAt = (ref: string) => JSON.parse(remote.read(ref, 'packages/199/package.json')).version;
+  expect(['v1.0.1', LOWEST, 'master'].map(versionAt)).toEqual(['1.0.1', '1.0.2-SNAPSHOT', '2.0.0-SNAPSHOT']);
+  expect(remote.read('master', 'code.txt')).toContain('fixed');
+});
