@@ -30,13 +30,13 @@ export const git = (cwd: string, ...args: string[]) => sh(cwd, ['git', ...args])
 export interface Sample {
   seconds: number;
   /** Of the largest single process, the program's own or any that it started. */
-  megabytes: number;
+  mebibytes: number;
 }
 
 /** Runs the commands one after another, as whole processes, under GNU time. */
 export function measure(cwd: string, commands: string[][], env: NodeJS.ProcessEnv = {}): Sample {
   const report = join(ROOT, 'time');
-  const sample = { seconds: 0, megabytes: 0 };
+  const sample = { seconds: 0, mebibytes: 0 };
   for (const command of commands) {
     const start = performance.now();
     const ran = spawnSync('time', ['-f', '%M', '-o', report, ...command], {
@@ -47,7 +47,7 @@ export function measure(cwd: string, commands: string[][], env: NodeJS.ProcessEn
     sample.seconds += (performance.now() - start) / 1000;
     if (ran.status !== 0)
       throw new Error(`${command.join(' ')} failed: ${ran.error ?? ''}\n${ran.stdout}${ran.stderr}`);
-    sample.megabytes = Math.max(sample.megabytes, Number(readFileSync(report, 'utf8')) / 1024);
+    sample.mebibytes = Math.max(sample.mebibytes, Number(readFileSync(report, 'utf8')) / 1024);
   }
   return sample;
 }
@@ -56,9 +56,9 @@ export function summarise(samples: Sample[]): Sample {
   const sorted = samples.map(({ seconds }) => seconds).sort((a, b) => a - b);
   return {
     seconds: sorted[Math.floor(sorted.length / 2)] ?? 0,
-    megabytes: Math.max(...samples.map(({ megabytes }) => megabytes)),
+    mebibytes: Math.max(...samples.map(({ mebibytes }) => mebibytes)),
   };
 }
 
-export const show = ({ seconds, megabytes }: Sample) =>
-  `${seconds.toFixed(seconds < 1 ? 3 : 2)} s, ${Math.round(megabytes)} MB`;
+export const show = ({ seconds, mebibytes }: Sample) =>
+  `${seconds.toFixed(seconds < 1 ? 3 : 2)} s, ${Math.round(mebibytes)} MiB`;
