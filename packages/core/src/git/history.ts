@@ -1,7 +1,7 @@
+import { recent } from '../model/recent.ts';
 import { refuse } from '../model/refusal.ts';
-import { remember } from '../system/memo.ts';
 import { CommitGraph, type WalkedCommit } from './commit-graph.ts';
-import { gitFailure, runGit, tryGit } from './git.ts';
+import { gitFailure, tryGit } from './git.ts';
 import type { Objects } from './objects.ts';
 
 interface Commit {
@@ -21,8 +21,11 @@ export async function readCommit(objects: Objects, sha: string): Promise<Commit>
   return { tree, parents: field('parent'), message: text.slice(end + 2) };
 }
 
-export async function treeOf(objects: Objects, sha: string): Promise<string> {
-  return (await readCommit(objects, sha)).tree;
+/** A commit's name is its content's hash, so this holds for any repository. */
+const trees = recent<string>(4000);
+
+export function treeOf(objects: Objects, sha: string): Promise<string> {
+  return trees.get(sha, async () => (await readCommit(objects, sha)).tree);
 }
 
 /** The trailer that marks a commit as releng's own. */
@@ -32,14 +35,7 @@ export function trailer(message: string, name: string): string | undefined {
   return new RegExp(`^${name}: (.*)$`, 'm').exec(message)?.[1];
 }
 
-interface LoadedHistory {
-  tips: string[];
-  graph: CommitGraph;
-  /** For each text that was searched for, the commits of the whole history whose messages hold it. */
-  mentions: Map<string, Promise<string[]>>;
-}
-
-const histories = new WeakMap<Objects, LoadedHistory>();
+const graphs = new WeakMap<Objects, CommitGraph>();
 
 /**
  * Walks the history of `tips` once, which must have been fetched. From then on, the questions below are answered from
@@ -47,12 +43,11 @@ const histories = new WeakMap<Objects, LoadedHistory>();
  */
 export async function loadHistory(objects: Objects, tips: string[]): Promise<void> {
   if (graphOf(objects, tips)) return;
-  const graph = new CommitGraph(await walkWithGit(objects, tips, []));
-  histories.set(objects, { tips, graph, mentions: new Map() });
+  graphs.set(objects, new CommitGraph(await walkWithGit(objects, tips, [])));
 }
 
 function graphOf(objects: Objects, commits: string[]): CommitGraph | undefined {
-  const graph = histories.get(objects)?.graph;
+  const graph = graphs.get(objects);
   return graph?.knows(commits) ? graph : undefined;
 }
 
@@ -83,37 +78,49 @@ export async function listCommits(
 ): Promise<string[]> {
   const graph = flags.length === 0 ? graphOf(objects, [...from, ...not]) : undefined;
   if (graph) return graph.between(from, not).map(({ sha }) => sha);
-  const input = [...from, ...not.map((sha) => `^${sha}`)].join('\n');
-  const listing = await runGit(objects.scratch.offline, ['rev-list', '--ignore-missing', ...flags, '--stdin'], {
-    input,
-  });
-  return listing.split('\n').filter(Boolean);
+  return (await revList(objects, from, not, flags)).toString().split('\n').filter(Boolean);
 }
 
-/** As `listCommits`, but only those whose message holds `text`. A loaded history is searched once for all questions. */
+async function revList({ scratch }: Objects, from: string[], not: string[], flags: string[]): Promise<Buffer> {
+  const args = ['rev-list', '--ignore-missing', ...flags, '--stdin'];
+  const ran = await tryGit(scratch.offline, args, { input: [...from, ...not.map((sha) => `^${sha}`)].join('\n') });
+  if (ran.code !== 0) throw gitFailure(args, ran);
+  return ran.stdout;
+}
+
+/** As `listCommits`, but only those whose message holds `text`. */
 export async function listMentioning(objects: Objects, from: string[], not: string[], text: string): Promise<string[]> {
-  const search = ['--fixed-strings', `--grep=${text}`];
-  const history = histories.get(objects);
-  if (!history?.graph.knows([...from, ...not])) return listCommits(objects, from, not, ...search);
-
-  const searching = remember(history.mentions, text, () => listCommits(objects, history.tips, [], ...search));
-  const mentioning = new Set(await searching);
-  if (mentioning.size === 0) return [];
-  return history.graph.between(from, not).flatMap(({ sha }) => (mentioning.has(sha) ? [sha] : []));
+  const graph = graphOf(objects, [...from, ...not]);
+  if (!graph) return listCommits(objects, from, not, '--fixed-strings', `--grep=${text}`);
+  const mentioning = graph.between(from, not).filter(({ message }) => message.includes(text));
+  return mentioning.map(({ sha }) => sha);
 }
 
-/** As `listCommits`, with each commit's parents, its subject and whether it is releng's own. */
+/** As `listCommits`, with each commit's parents, its message and whether it is releng's own. */
 export async function walkCommits(objects: Objects, from: string[], not: string[]): Promise<WalkedCommit[]> {
   return graphOf(objects, [...from, ...not])?.between(from, not) ?? walkWithGit(objects, from, not);
 }
 
+/** Four lines, and then the message up to a zero byte. */
+const WALKED_FORMAT = `%H%n%P%n%(trailers:key=${OWN_COMMIT},valueonly,unfold,separator=%x2C)%n%s%n%B%x00`;
+
 async function walkWithGit(objects: Objects, from: string[], not: string[]): Promise<WalkedCommit[]> {
-  const format = `--format=%H%x00%P%x00%(trailers:key=${OWN_COMMIT},valueonly,unfold,separator=%x2C)%x00%s`;
-  const rows = await listCommits(objects, from, not, '--no-commit-header', '--encoding=UTF-8', format);
-  return rows.map((row) => {
-    const [sha, parents, step, subject] = row.split('\0') as [string, string, string, string];
-    return { sha, parents: parents ? parents.split(' ') : [], step, subject };
-  });
+  const flags = ['--no-commit-header', '--encoding=UTF-8', `--format=${WALKED_FORMAT}`];
+  const listing = await revList(objects, from, not, flags);
+  const commits: WalkedCommit[] = [];
+  // The messages of a large history may be more than one string can hold, so each commit is decoded by itself.
+  for (
+    let start = 0, end = listing.indexOf(0);
+    end >= 0;
+    start = end + '\0\n'.length, end = listing.indexOf(0, start)
+  ) {
+    const record = listing.toString('utf8', start, end);
+    const lines = record.split('\n', 4);
+    const [sha, parents, step, subject] = lines as [string, string, string, string];
+    const message = record.slice(sha.length + parents.length + step.length + subject.length + lines.length);
+    commits.push({ sha, parents: parents ? parents.split(' ') : [], step, subject, message });
+  }
+  return commits;
 }
 
 export interface Change {

@@ -87,6 +87,8 @@ export function createScratch(host: Host, checkout: Checkout, access: Access): S
     GIT_CONFIG_GLOBAL: join(folder, 'global-config'),
     GIT_CONFIG_NOSYSTEM: '1',
     GIT_ATTR_NOSYSTEM: '1',
+    // Into a pipe, git would write each commit of a walk by itself, which takes as long as the walk.
+    GIT_FLUSH: '0',
   };
   const settings = [...DEFAULTS, ...access.settings, ...(partial ? PARTIAL : [])];
   const plain: Git = { host, cwd: folder, env, settings };

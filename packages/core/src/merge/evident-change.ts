@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import type { Config } from '../config/schema.ts';
-import { listCommits, mergeBases, readCommit, treeOf } from '../git/history.ts';
+import { mergeBases, treeOf, walkCommits } from '../git/history.ts';
 import type { Side } from '../git/merge-tree.ts';
 import type { Objects } from '../git/objects.ts';
 import { differingFiles, findItem, type Item, kindOf } from '../git/trees.ts';
@@ -54,9 +54,7 @@ async function specialFiles(
 ): Promise<((path: string) => boolean) | undefined> {
   const { objects, prefix } = reader;
   const revision = await orRefusal(revisionAt(reader, lower));
-  const commits = await Promise.all(
-    (await listCommits(objects, [lower], [target])).map((sha) => readCommit(objects, sha)),
-  );
+  const commits = await walkCommits(objects, [lower], [target]);
   const marked = commits.filter(({ message }) => MAY_BE_LEFT_OUT.test(message));
   const { 'keep-target': kept = [], 'higher-version-wins': compared = [], stay = [] } = config.merge ?? {};
   if (stay.length > 0 || marked.length > MOST_MARKED_COMMITS) return undefined;
@@ -65,7 +63,8 @@ async function specialFiles(
   const changelog = config.changelog ? [config.changelog] : [];
   const paths = new Set([...versionFiles, ...changelog].map((file) => joinPath(prefix, file)));
   await Promise.all(
-    marked.map(async ({ tree, parents: [parent] }) => {
+    marked.map(async ({ sha, parents: [parent] }) => {
+      const tree = await treeOf(objects, sha);
       for await (const { path } of differingFiles(objects, parent && (await treeOf(objects, parent)), tree))
         paths.add(path);
     }),

@@ -31,18 +31,18 @@ export interface LineState {
 
 export async function readLineStates(reader: Repository, remote: Remote): Promise<LineState[]> {
   const { lines } = remote;
-  await fetchWhatIsRead(reader, remote);
+  const history = commitsAskedAbout(remote);
+  await reader.objects.fetchHistory(history);
+  // Git walks the history while the projects are read.
+  const [tips] = await Promise.all([readTips(reader, remote), loadHistory(reader.objects, history)]);
   const unmerged = await countUnmerged(reader, remote);
 
   const states: LineState[] = [];
-  for (const [index, line] of lines.entries()) {
-    const revision = await orRefusal(revisionAt(reader, line.tip));
+  for (const [index, { line, held }] of tips.entries()) {
     states.push({
       line,
       above: lines[index + 1],
-      // Only these two fields are kept, since the whole project of every line may take much memory.
-      held:
-        revision instanceof Refusal ? revision : { version: revision.project.version, origin: revision.project.origin },
+      held,
       versions: versionsOf(remote, line),
       unreleased: (await unreleasedChanges(reader, remote, line)).length,
       unmerged: unmerged.get(line) ?? 0,
@@ -51,8 +51,8 @@ export async function readLineStates(reader: Repository, remote: Remote): Promis
   return states;
 }
 
-/** This takes one walk of the history and a fixed number of calls to the remote, however many lines and tags there are. */
-async function fetchWhatIsRead(reader: Repository, remote: Remote): Promise<void> {
+/** One fetch and one walk of these commits serve every question, however many lines and tags there are. */
+function commitsAskedAbout(remote: Remote): string[] {
   const { lines, versions } = remote;
   const history = [
     ...tipsOf(lines),
@@ -60,10 +60,21 @@ async function fetchWhatIsRead(reader: Repository, remote: Remote): Promise<void
   ];
   // The last version of an ended line still says which commits of the lines above it are released.
   history.push(...lastOfEachMinor(versions.filter(({ version }) => !version.pre)).map(({ commit }) => commit));
-  await reader.objects.fetchHistory(history);
-  await loadHistory(reader.objects, history);
-  const commits = lines.flatMap((line) => [versionsOf(remote, line).at(-1)?.commit ?? line.tip, line.tip]);
+  return history;
+}
+
+async function readTips(reader: Repository, remote: Remote): Promise<Pick<LineState, 'line' | 'held'>[]> {
+  const commits = remote.lines.flatMap((line) => [versionsOf(remote, line).at(-1)?.commit ?? line.tip, line.tip]);
   await prefetchProjects(reader, commits);
+  const tips: Pick<LineState, 'line' | 'held'>[] = [];
+  for (const line of remote.lines) {
+    const revision = await orRefusal(revisionAt(reader, line.tip));
+    // Only these two fields are kept, since the whole project of every line may take much memory.
+    const held =
+      revision instanceof Refusal ? revision : { version: revision.project.version, origin: revision.project.origin };
+    tips.push({ line, held });
+  }
+  return tips;
 }
 
 async function countUnmerged(reader: Repository, remote: Remote): Promise<Map<LiveLine, number>> {

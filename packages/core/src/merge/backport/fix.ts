@@ -1,7 +1,7 @@
 import type { Config } from '../../config/schema.ts';
 import type { Api } from '../../forge/api.ts';
 import type { PullCommit, PullDetails } from '../../forge/pull-details.ts';
-import { isAncestor, listCommits, OWN_COMMIT, trailer } from '../../git/history.ts';
+import { isAncestor, listCommits, loadHistory, OWN_COMMIT, trailer } from '../../git/history.ts';
 import { findCommit, type LoggedCommit, logCommits, readCommits } from '../../git/log.ts';
 import type { Objects } from '../../git/objects.ts';
 import { branchRef, tagRef } from '../../git/refs.ts';
@@ -99,6 +99,7 @@ async function resolveCommit(objects: Objects, { refs }: Remote, name: string, h
 }
 
 async function lowestLineWith(objects: Objects, { lines }: Remote, shas: string[]): Promise<LiveLine> {
+  await loadHistory(objects, tipsOf(lines));
   for (const line of lines) {
     const held = new Set(await listCommits(objects, [line.tip]));
     if (shas.every((sha) => held.has(sha))) return line;
