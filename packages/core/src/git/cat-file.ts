@@ -43,16 +43,23 @@ function bufferFor(size: number): Buffer {
 }
 
 export function startCatFile(git: Git): CatFile {
-  const child = startGit(git, ['cat-file', '--batch-command']);
+  const child = startGit(git, ['cat-file', '--batch-command', '--buffer']);
   const events = new EventEmitter();
   /** By their numbers. Git answers them in the order in which they were asked. */
   const open = new Map<number, Question>();
+  let unsent: string[] = [];
   let asked = 0;
   let answered = 0;
   let header = '';
   let arriving: Arriving | undefined;
   let failure: Refusal | undefined;
   let closing = false;
+
+  /** The questions of one turn go out together. Git then answers them in a few writes, and not in three for each. */
+  function sendQuestions(): void {
+    child.send(`${unsent.join('')}flush\n`);
+    unsent = [];
+  }
 
   function answer(object: GitObject | undefined): void {
     open.get(answered)?.resolve(object);
@@ -110,7 +117,8 @@ export function startCatFile(git: Git): CatFile {
       new Promise((resolve, reject) => {
         if (failure) return reject(failure);
         open.set(asked++, { limit, resolve, reject });
-        child.send(`${limit === 0 ? 'info' : 'contents'} ${oid}\n`);
+        if (unsent.length === 0) process.nextTick(sendQuestions);
+        unsent.push(`${limit === 0 ? 'info' : 'contents'} ${oid}\n`);
       }),
     async quiet() {
       do {

@@ -10,6 +10,8 @@ export function outlineOf(objects: Objects, oid: string): FolderOutline {
     const likelyFiles = fileNames.filter((name) => text.includes(` ${name}\0`));
     const files: string[] = [];
     const folders: { name: string; outline: FolderOutline }[] = [];
+    // Most folders hold nothing but source files.
+    if (likelyFiles.length === 0 && !text.includes('40000 ')) return { files, folders };
     // Each entry is a mode, a space, a name, a zero byte, and then the object's name as bytes.
     for (let at = 0; at < text.length; ) {
       const end = text.indexOf('\0', at);
