@@ -1,7 +1,7 @@
 import { runGit } from '../git/git.ts';
 import { branchRef, listRefs, type RemoteRefs } from '../git/refs.ts';
 import { orRefusal, Refusal, refuse } from '../model/refusal.ts';
-import { type Repository, type RepositoryInputs, withRepository } from '../repository/repository.ts';
+import { checkoutAt, type Repository, type RepositoryInputs, withRepositoryOf } from '../repository/repository.ts';
 import type { Host } from '../system/host.ts';
 
 export interface KnownRefs {
@@ -16,29 +16,26 @@ export async function withKnownRefs<T>(
   inputs: RepositoryInputs,
   work: (repo: Repository, known: KnownRefs) => Promise<T>,
 ): Promise<T> {
+  const checkout = await checkoutAt(host, inputs.workingDirectory);
   // The clone stands in for a remote, so that history is read in one way.
-  return withRepository(host, { ...inputs, remote: '.' }, async (local) => {
-    const fallBack = async (fallback: KnownRefs['fallback']) =>
-      work(local.checkout.incomplete ? withoutHistory(local) : local, {
-        refs: await localRefs(local, inputs.remote),
-        fallback,
-      });
-    if (inputs.remote === 'origin' && !local.checkout.settings.some(([key]) => /^remote\..+\.url$/.test(key)))
-      return fallBack('absent');
-
-    return withRepository(host, inputs, async (repo) => {
-      const listing = host.log.step('Reading the remote', () =>
-        listRefs(repo.objects.scratch, { defaultBranch: true }),
-      );
-      const refs = await orRefusal(listing);
-      if (!(refs instanceof Refusal))
-        return refs.objects.size > 0 ? work(repo, { refs, fallback: undefined }) : fallBack('empty');
-      host.log.warn({
-        message: `The remote cannot be read, so only this clone's branches and tags count. ${refs.findings[0]?.message}`,
-        remedy: 'Check the names in the config before you commit it.',
-      });
-      return fallBack('unreachable');
+  const fallBack = (fallback: KnownRefs['fallback']) =>
+    withRepositoryOf(host, checkout, { ...inputs, remote: '.' }, async (local) => {
+      const refs = await localRefs(local, inputs.remote);
+      return work(checkout.incomplete ? withoutHistory(local) : local, { refs, fallback });
     });
+  if (inputs.remote === 'origin' && !checkout.settings.some(([key]) => /^remote\..+\.url$/.test(key)))
+    return fallBack('absent');
+
+  return withRepositoryOf(host, checkout, inputs, async (repo) => {
+    const listing = host.log.step('Reading the remote', () => listRefs(repo.objects.scratch, { defaultBranch: true }));
+    const refs = await orRefusal(listing);
+    if (!(refs instanceof Refusal))
+      return refs.objects.size > 0 ? work(repo, { refs, fallback: undefined }) : fallBack('empty');
+    host.log.warn({
+      message: `The remote cannot be read, so only this clone's branches and tags count. ${refs.findings[0]?.message}`,
+      remedy: 'Check the names in the config before you commit it.',
+    });
+    return fallBack('unreachable');
   });
 }
 

@@ -56,6 +56,7 @@ function treeBeside(working: Tree, sibling: string): Tree {
     list: (folder) => working.list(moved(folder)),
     read: (path, limit) => working.read(moved(path), limit),
     identify: (path) => working.identify(moved(path)),
+    outline: working.outline,
   };
 }
 

@@ -75,13 +75,14 @@ export function ownTags(tags: ShapedTag[], held: Version | undefined): ShapedTag
 }
 
 function highestFirst(tags: ShapedTag[]): ShapedTag[] {
+  const naturalOrder = new Intl.Collator('en', { numeric: true });
   return tags.toSorted(
     (a, b) =>
       Number(b.isRecent) - Number(a.isRecent) ||
       compareVersions(b.numbers, a.numbers) ||
       Number(isFinalTag(b)) - Number(isFinalTag(a)) ||
       a.prefix.length - b.prefix.length ||
-      b.qualifier.localeCompare(a.qualifier, 'en', { numeric: true }),
+      naturalOrder.compare(b.qualifier, a.qualifier),
   );
 }
 

@@ -23,7 +23,7 @@ export interface Tree {
 
 /** A folder, as a search for a few file names sees it. */
 export interface FolderOutline {
-  /** Equal for folders with equal contents. Undefined when unknown. */
+  /** Folders with the same id have the same contents. Undefined when unknown. */
   id: string | undefined;
   /** Its folders, and those of its files that have one of the names, which must be ASCII. */
   open(fileNames: string[]): Promise<{ files: string[]; folders: { name: string; outline: FolderOutline }[] }>;

@@ -9,8 +9,14 @@ export interface Version {
   pre: string;
 }
 
+/** Fifteen digits are the most that always make a safe integer. */
+const FINAL = /^(0|[1-9]\d{0,14})\.(0|[1-9]\d{0,14})\.(0|[1-9]\d{0,14})$/;
+
 /** Strict SemVer: no `v`, no white space and no build metadata, which a tag's order could not tell apart. */
 export function parseVersion(text: string): Version | undefined {
+  // A project may have thousands of tags. Most are final versions, for which the library takes far longer.
+  const final = FINAL.exec(text);
+  if (final) return { major: Number(final[1]), minor: Number(final[2]), patch: Number(final[3]), pre: '' };
   const parsed = parse(text);
   if (parsed?.version !== text) return undefined;
   return { major: parsed.major, minor: parsed.minor, patch: parsed.patch, pre: parsed.prerelease.join('.') };

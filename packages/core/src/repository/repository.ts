@@ -4,7 +4,7 @@ import type { GitHubAccess } from '../forge/connect.ts';
 import { hostedAt } from '../forge/server.ts';
 import { triggerOf } from '../forge/trigger.ts';
 import { accessTo } from '../git/access.ts';
-import { readCheckout } from '../git/checkout.ts';
+import { type Checkout, readCheckout } from '../git/checkout.ts';
 import { treeOf } from '../git/history.ts';
 import { openObjects } from '../git/objects.ts';
 import { createScratch } from '../git/scratch.ts';
@@ -44,9 +44,22 @@ export async function withRepository<T>(
   inputs: RepositoryInputs,
   work: (repo: Repository) => Promise<T>,
 ): Promise<T> {
+  return withRepositoryOf(host, await checkoutAt(host, inputs.workingDirectory), inputs, work);
+}
+
+export function checkoutAt(host: Host, workingDirectory: string): Promise<Checkout> {
+  return readCheckout(host, workingFolder(workingDirectory), host.env.GITHUB_WORKSPACE);
+}
+
+/** For a command that has to look at the checkout before it knows which remote to use. */
+export async function withRepositoryOf<T>(
+  host: Host,
+  checkout: Checkout,
+  inputs: RepositoryInputs,
+  work: (repo: Repository) => Promise<T>,
+): Promise<T> {
   const { token, remote } = inputs;
   const folder = workingFolder(inputs.workingDirectory);
-  const checkout = await readCheckout(host, folder, host.env.GITHUB_WORKSPACE);
   // A GitHub token must not travel to another server.
   const access = accessTo(checkout, remote, (url) =>
     host.tokenKind === 'any-host' || hostedAt(url, host.env) ? token : undefined,

@@ -1,7 +1,7 @@
 import { isMap, isSeq, parseDocument } from 'yaml';
 import { decodeText } from '../manifests/index.ts';
 import { LIMITS } from '../model/limits.ts';
-import { orRefusal, Refusal } from '../model/refusal.ts';
+import { orRefusal } from '../model/refusal.ts';
 import type { Tree } from '../model/tree.ts';
 
 const FOLDER = '.github/workflows';
@@ -10,18 +10,19 @@ const FOLDER = '.github/workflows';
 export async function workflowsStartedBy(root: Tree, event: string): Promise<string[]> {
   const files = (await root.list(FOLDER)).filter(({ name }) => /\.ya?ml$/.test(name));
   const started = files.map(async ({ name }) => {
-    const events = await orRefusal(eventsOf(root, `${FOLDER}/${name}`));
     // GitHub would not start a workflow that cannot be read either.
-    return !(events instanceof Refusal) && events.includes(event) ? [name] : [];
+    return (await orRefusal(isStartedBy(root, `${FOLDER}/${name}`, event))) === true ? [name] : [];
   });
   return (await Promise.all(started)).flat();
 }
 
-async function eventsOf(root: Tree, path: string): Promise<unknown[]> {
+async function isStartedBy(root: Tree, path: string, event: string): Promise<boolean> {
   const bytes = await root.read(path, LIMITS.configBytes);
-  if (!bytes) return [];
-  const on = parseDocument(decodeText(path, bytes)).get('on');
-  if (isMap(on)) return on.items.map(({ key }) => String(key));
-  if (isSeq(on)) return on.items.map(String);
-  return [on];
+  const text = bytes && decodeText(path, bytes);
+  // Parsing is slow, and most workflows never name the event.
+  if (!text?.includes(event)) return false;
+  const on = parseDocument(text).get('on');
+  if (isMap(on)) return on.items.some(({ key }) => String(key) === event);
+  if (isSeq(on)) return on.items.map(String).includes(event);
+  return on === event;
 }

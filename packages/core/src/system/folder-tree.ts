@@ -1,10 +1,11 @@
+import { randomUUID } from 'node:crypto';
 import { type Dirent, statSync } from 'node:fs';
 import { lstat, readdir, readFile, realpath } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { tooLarge } from '../model/limits.ts';
 import { joinPath, leavesRoot } from '../model/paths.ts';
 import { refuseUsage } from '../model/refusal.ts';
-import type { Entry, Tree } from '../model/tree.ts';
+import type { Entry, FolderOutline, Tree } from '../model/tree.ts';
 
 /** The project in the folder `prefix` below `root`, as it is on disk. */
 export function folderTree(root: string, prefix = ''): Tree {
@@ -33,7 +34,29 @@ export function folderTree(root: string, prefix = ''): Tree {
       return readFile(found);
     },
     identify: async () => undefined,
+    // No command adds or removes a manifest or a lockfile on disk between two reads, so one search serves them all.
+    outline: { ...outlineOnDisk(root), id: randomUUID() },
   };
+}
+
+/** A search enters only what is listed as a folder, so it need not ask of each path whether it runs through a symlink. */
+function outlineOnDisk(folder: string): FolderOutline {
+  async function open(fileNames: string[]) {
+    const entries = await readdir(folder, { withFileTypes: true }).catch(noEntriesIfOutOfReach);
+    const named = (kind: Entry['kind']) =>
+      entries.filter((entry) => kindOf(entry) === kind && entry.name !== '.git').map(({ name }) => name);
+    return {
+      files: named('file').filter((name) => fileNames.includes(name)),
+      folders: named('folder').map((name) => ({ name, outline: outlineOnDisk(join(folder, name)) })),
+    };
+  }
+  return { id: undefined, open };
+}
+
+/** A folder that the user may not read, such as a container's data, or that is gone by now, is no part of the repository. */
+function noEntriesIfOutOfReach(error: NodeJS.ErrnoException): Dirent[] {
+  if (['EACCES', 'EPERM', 'ENOENT', 'ENOTDIR', 'ENAMETOOLONG'].includes(String(error.code))) return [];
+  throw error;
 }
 
 function kindOf(entry: Dirent): Entry['kind'] {

@@ -26,6 +26,8 @@ export function limitNesting(source: FileText, offset: number, depth: number): v
 
 /** Counts the characters that can start an item, before any tree is built. `starts` needs the flag `g`. */
 export function limitItems(source: FileText, starts: RegExp): void {
+  // Each item takes at least one character.
+  if (source.text.length <= MOST_ITEMS) return;
   let items = 0;
   for (const { index } of source.text.matchAll(starts)) limitCount(source, index, ++items);
 }

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { LIMITS } from '../../model/limits.ts';
 import { recent } from '../../model/recent.ts';
 import { Refusal } from '../../model/refusal.ts';
@@ -91,16 +92,23 @@ export function reader<T>(
 ): Reader<T> {
   const cache = recent<T | undefined>(KEPT[kept]);
 
-  async function load(tree: Tree, path: string, hint: string): Promise<T | undefined> {
-    const bytes = await tree.read(path, limit);
+  async function parsed(path: string, bytes: Buffer, hint: string): Promise<T> {
     // A substring keeps its whole file in memory; a copy of it does not.
-    return bytes && structuredClone(await parse(fileTextOf(path, decodeText(path, bytes)), hint));
+    return structuredClone(await parse(fileTextOf(path, decodeText(path, bytes)), hint));
   }
 
   return async (tree, path, hint = '') => {
+    const keyOf = (id: string) => `${id}\0${path}\0${hint}`;
     const id = await tree.identify(path);
-    if (!id) return load(tree, path, hint);
-    return cache.get(`${id}\0${path}\0${hint}`, () => load(tree, path, hint));
+    if (id) {
+      return cache.get(keyOf(id), async () => {
+        const bytes = await tree.read(path, limit);
+        return bytes && parsed(path, bytes, hint);
+      });
+    }
+    // A file on disk may have changed since it was last read, so only its content tells whether it is known.
+    const bytes = await tree.read(path, limit);
+    return bytes && cache.get(keyOf(createHash('sha256').update(bytes).digest('hex')), () => parsed(path, bytes, hint));
   };
 }
 

@@ -39,7 +39,7 @@ export interface GradleScript {
 
 export const readGradleScript = reader((source): GradleScript => {
   const tokens = scriptTokensOf(source);
-  const versions = tokens.flatMap((_, at) => versionAssignmentAt(tokens, at) ?? []);
+  const versions = tokens.map((_, at) => versionAssignmentAt(tokens, at)).filter((found) => found !== undefined);
   const strings = tokens.filter(({ word }) => word === STRING_TOKEN);
   return {
     versions,

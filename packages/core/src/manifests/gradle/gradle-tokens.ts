@@ -64,7 +64,9 @@ export interface GivenValue {
 
 /** What is given to the name at `at`, as in `name value`, `name(value)`, `name: value`, `name = value` or `name += value`. */
 export function valueGivenAt(tokens: ScriptToken[], at: number): GivenValue | undefined {
-  const [name, first, second] = tokens.slice(at, at + 3).map(({ word }) => word);
+  const name = tokens[at]?.word;
+  const first = tokens[at + 1]?.word;
+  const second = tokens[at + 2]?.word;
   if (name === undefined || !/^\w+$/.test(name)) return undefined;
   let sign: GivenValue['sign'] = '';
   if (first === '+' && second === '=') sign = '+=';

@@ -42,7 +42,7 @@ function walk({ id, open }: FolderOutline, names: string[]): Promise<string[]> {
 
 function listedOutline(tree: Tree, folder: string): FolderOutline {
   async function open(fileNames: string[]) {
-    const entries = await tree.list(folder).catch(noEntriesIfForbidden);
+    const entries = await tree.list(folder);
     const named = (wanted: Entry['kind']) => entries.filter(({ kind }) => kind === wanted).map(({ name }) => name);
     return {
       files: named('file').filter((name) => fileNames.includes(name)),
@@ -50,12 +50,6 @@ function listedOutline(tree: Tree, folder: string): FolderOutline {
     };
   }
   return { id: undefined, open };
-}
-
-/** A folder on disk that the user may not read, such as a container's data, is no part of the repository. */
-function noEntriesIfForbidden(error: NodeJS.ErrnoException): Entry[] {
-  if (error.code === 'EACCES' || error.code === 'EPERM') return [];
-  throw error;
 }
 
 /** Takes from the lists in turns, so that a folder with thousands of fixtures does not crowd out the others. */
