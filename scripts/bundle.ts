@@ -31,6 +31,19 @@ const MINIFY = {
   keep_fnames: true,
   keep_classnames: true,
 };
+
+/**
+ * A chunk wraps each module in a function, and puts that in parentheses. V8 takes those as a sign to compile the function
+ * at once, where it would otherwise parse it twice, which costs a tenth of a short run. The minifier would drop them, so
+ * while it works they are the parentheses of a call.
+ */
+async function minifyChunk(source: string): Promise<string> {
+  const marked = source.replace(/^\/\*\*\*\/ \(/gm, '__keepParentheses(');
+  const { code } = await minify(marked, MINIFY);
+  if (!code) throw new Error('The minifier returned nothing.');
+  return code.replaceAll('__keepParentheses(', '(');
+}
+
 const { code, assets } = await ncc(join(root, 'scripts/entry.ts'), options);
 
 const cli = `#!/usr/bin/env node
@@ -52,8 +65,7 @@ mkdirSync(dist);
 writeFileSync(join(dist, 'index.js'), code);
 for (const [name, { source }] of Object.entries(assets)) {
   const text = source.toString().replaceAll('\r\n', '\n');
-  const small = name.endsWith('.js') ? await minify(text, MINIFY) : undefined;
-  writeFileSync(join(dist, name), small?.code ?? text);
+  writeFileSync(join(dist, name), name.endsWith('.js') ? await minifyChunk(text) : text);
 }
 writeFileSync(join(dist, 'no-oidc.js'), NO_OIDC);
 writeFileSync(join(dist, 'cli.js'), cli, { mode: 0o755 });

@@ -2,6 +2,7 @@ import { triggerOf } from '../../forge/trigger.ts';
 import type { Checkout } from '../../git/checkout.ts';
 import { branchRef, shortRef, tagRef } from '../../git/refs.ts';
 import { type UncommittedFiles, uncommittedFiles } from '../../git/uncommitted.ts';
+import type { FoundVersion } from '../../manifests/index.ts';
 import { snapshotChannel, versionChannel } from '../../model/channel.ts';
 import { EXIT, orRefusal, Refusal, refuse } from '../../model/refusal.ts';
 import { oneLine, short } from '../../model/text.ts';
@@ -17,7 +18,6 @@ import {
 } from '../../repository/remote.ts';
 import { withRepository } from '../../repository/repository.ts';
 import { declaredVersionAt, type RevisionReader } from '../../repository/revision.ts';
-import type { StartingPoint } from '../../repository/starting-point.ts';
 import { readProperTag } from '../../repository/tags.ts';
 import type { Host, Log } from '../../system/host.ts';
 import type { InputsOf, OutcomeOf } from '../declaration.ts';
@@ -60,15 +60,17 @@ async function judge(host: Host, inputs: Inputs): Promise<Permission> {
 
   return withRepository(host, inputs, async (repo) => {
     // 2. The commit that is checked out must be a line's snapshot, or a version.
-    const [remote, uncommitted] = await Promise.all([
+    const [remote, uncommitted, declared] = await Promise.all([
       // The guard runs before every publication, so it fetches the top line's config only in a project that has one.
       Object.keys(repo.config).length > 0 ? readRemoteState(repo, { needsHistory: false }) : readEveryLine(repo),
       uncommittedFiles(host, repo.checkout, repo.scope),
+      // Only a snapshot needs this, but it is read while the remote answers.
+      orRefusal(declaredVersionAt(repo, repo.checkout.head)),
     ]);
     const publishable = identify(remote, repo.checkout, claim);
     const permission =
       publishable.kind === 'snapshot'
-        ? await permitSnapshot(repo, remote, publishable.line)
+        ? permitSnapshot(remote, publishable.line, declared)
         : await permitVersion(repo, remote, publishable.tag);
 
     // 3. The files must be that commit's, since the files are what gets published.
@@ -114,12 +116,8 @@ function resolveClaim(remote: Remote, { ref, sha }: Claim): Publishable {
   return refuse(`This run is for ${name || 'no ref'}, which is ${problem}.`, PUBLISH_FROM_LINES);
 }
 
-async function permitSnapshot(
-  repo: RevisionReader & StartingPoint,
-  { strategy, lines }: Remote,
-  line: LiveLine,
-): Promise<Permission> {
-  const project = await declaredVersionAt(repo, repo.checkout.head);
+function permitSnapshot({ strategy, lines }: Remote, line: LiveLine, project: FoundVersion | Refusal): Permission {
+  if (project instanceof Refusal) throw project;
   const misfit = strategy.misfit(line, project.version, lines);
   if (misfit) throw new Refusal({ ...project.origin, ...misfit });
   const version = strategy.spell(project.version);
