@@ -33,9 +33,9 @@ export async function checkVersion(
 
   const allowed = config['allow-unreleased'] ?? [];
   // With few lines, each question walks a short stretch, and that is quicker than one walk of everything.
-  if (below.length > FEW_LINES) await loadHistory(repo.objects, history);
+  const walking = below.length > FEW_LINES ? loadHistory(repo.objects, history) : undefined;
+  const [dependencies] = await Promise.all([unreleasedDependencies(project, allowed), walking]);
 
-  const dependencies = await unreleasedDependencies(project, allowed);
   const offered = { version: intended.version, tag: intended.tag, publishes: publishesArtifacts(config) };
   const mergedDown = await wasMergedDown(repo, source.line, previous ? [previous.commit] : tipsOf(below));
   for (const warning of [...dependencies.warnings, ...mergedDown]) repo.host.log.warn(warning);

@@ -1,11 +1,12 @@
+import type { WalkedCommit } from '../../git/commit-graph.ts';
 import { diffTrees } from '../../git/diff.ts';
-import { isAncestor, listCommits, OWN_COMMIT, trailer, treeOf } from '../../git/history.ts';
+import { isAncestor, listCommits, OWN_COMMIT, trailer, treeOf, walkCommits } from '../../git/history.ts';
 import { type LoggedCommit, logCommits, readCommits } from '../../git/log.ts';
 import type { Objects } from '../../git/objects.ts';
 import { short } from '../../model/text.ts';
 import { decidedBy, listLeftOut } from '../../repository/left-out.ts';
 import type { Commits } from '../neutral.ts';
-import { isScaffolding, partsOf } from './messages.ts';
+import { isMarked, isScaffolding, partsOf } from './messages.ts';
 
 /**
  * A merge leaves out two kinds of commit: one that is to stay on its line, and a backport of something that the target
@@ -31,6 +32,10 @@ export async function findOmissions(
   { lower, target }: Commits,
   authors: string[],
 ): Promise<Omission[]> {
+  // Few merges bring such a commit, and a history that is loaded shows that without starting git.
+  const mayBeLeftOut = ({ message }: WalkedCommit) => isMarked(message);
+  if (authors.length === 0 && !(await walkCommits(objects, [lower], [target])).some(mayBeLeftOut)) return [];
+
   const incoming = await logCommits(objects, [lower], [target]);
   // What a lower merge has left out is in this line's history, but not in its files.
   const decidedBelow = new Set(incoming.flatMap(({ message }) => decidedBy(message)));

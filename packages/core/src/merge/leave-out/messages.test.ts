@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { leftOutBy, leftOutLine } from '../../repository/left-out.ts';
-import { isScaffolding, partsOf } from './messages.ts';
+import { isMarked, isScaffolding, partsOf } from './messages.ts';
 
 const [A, B] = ['a'.repeat(40), 'b'.repeat(40)];
 const picked = (sha) => `(cherry picked from commit ${sha})`;
@@ -51,4 +51,14 @@ test("a squash that kept only a backport's title has its origin there, and its r
   const subject = '[releng/1.0] Fix (#7) (backport ending in aaaaaaa) (#8)';
   expect(partsOf(`${subject}\n`)).toEqual([{ stays: undefined, origins: ['aaaaaaa'] }]);
   expect(partsOf(`Revert "${subject}" (#9)\n`)).toEqual([ORDINARY]);
+});
+
+test.for([
+  ['Fix it\n\nReleng-Stay: only here\n', true],
+  ['Fix it\n\n(cherry picked from commit 1234567)\n', true],
+  ['Fix it (backport of 1234567) (#5)\n', true],
+  ['Two (#5)\n\n* One\n\n* Other (backport of 1234567) (#4)\n', true],
+  ['Fix it\n\nIt was not cherry picked from commit 1234567.\n', false],
+])('whether %j is marked: %s', ([message, marked]) => {
+  expect(isMarked(message)).toBe(marked);
 });

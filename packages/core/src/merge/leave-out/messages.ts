@@ -20,6 +20,12 @@ export function isScaffolding(message: string): boolean {
   return partsOf(message).length === 0;
 }
 
+/** Whether any part of the message has a `Releng-Stay` trailer, or names a commit that it was picked from. */
+export function isMarked(message: string): boolean {
+  const parts = [readPart(message), ...splitSquash(message).map(readPart)];
+  return parts.some(({ stays, origins }) => stays !== undefined || origins.length > 0);
+}
+
 /** `copied` has the messages of the commits that this one was picked from, where those are known. */
 export function partsOf(message: string, copied: string[] = []): Part[] {
   const texts = splitSquash(message);
