@@ -1,7 +1,5 @@
 import { listCommits, OWN_COMMIT, readCommit, trailer } from '../git/history.ts';
 import type { Objects } from '../git/objects.ts';
-import { describeSkip, findRecentFixes, lastVersionOf, remedyForSkip } from '../merge/backport/recent-fixes.ts';
-import { withUnmergedChanges } from '../merge/unmerged.ts';
 import { compareLines, type Line } from '../model/lines.ts';
 import type { Finding } from '../model/refusal.ts';
 import { finalsUpTo, type LiveLine, type Remote, tipsOf, type VersionTag } from '../repository/remote.ts';
@@ -19,7 +17,9 @@ export async function lostFixes(
   const liveLines = remote.lines.filter((line) => compareLines(line, intended.line) < 0 && line !== source);
   const goneLines = await goneLinesBelow(repo.objects, remote, source, intended);
   const pairs = [...liveLines, ...goneLines.keys()].map((lower) => ({ lower, target: source }));
+  if (pairs.length === 0) return [];
 
+  const { withUnmergedChanges } = await import('../merge/unmerged.ts');
   return (await withUnmergedChanges(repo, remote, pairs)).map(({ lower }) => {
     const tag = goneLines.get(lower);
     if (!tag) {
@@ -46,6 +46,9 @@ async function skippedFixes(
   intended: IntendedVersion,
 ): Promise<Finding[]> {
   if (!remote.lines.some((line) => line !== source && compareLines(line, intended.line) < 0)) return [];
+  const { describeSkip, findRecentFixes, lastVersionOf, remedyForSkip } = await import(
+    '../merge/backport/recent-fixes.ts'
+  );
   const fixes = await findRecentFixes(repo, remote, [{ line: intended.line, from: source }]);
   const findings = fixes.flatMap((fix) =>
     fix.skipped.map((skip) => ({

@@ -3,7 +3,7 @@ import { orRefusal, Refusal } from '../../model/refusal.ts';
 import type { Via } from '../../model/strategy.ts';
 import type { Remote } from '../../repository/remote.ts';
 import type { Repository } from '../../repository/repository.ts';
-import { type MergedUp, runChain } from './chain.ts';
+import type { MergedUp } from './chain.ts';
 
 type Afterwards = Pick<MergedUp, 'result' | 'facts' | 'next' | 'commands'>;
 
@@ -19,6 +19,7 @@ export async function mergeUpAfterwards(
   const later = [`Run merge-up from ${from.branch}, to carry the new commits to the trunk.`];
   if (!mergeUp) return { result: 'skipped', facts: [], next: later };
 
+  const { runChain } = await import('./chain.ts');
   const merged = await orRefusal(
     runChain(repo, remote, { from, dryRun, via: strategy.via(via), onConflict: 'pull-request' }),
   );
