@@ -49,6 +49,30 @@ test('a change that both lines reverted between two squashes does not come back'
   expect([remote.read(TRUNK, 'code.txt'), remote.read(TRUNK, 'second.txt')]).toEqual([CODE, 'second\n']);
 });
 
+test('a revert beside a later edit is still a revert, also when another squash has followed', async ({ sandbox }) => {
+  const { remote, github } = await squashedFix(sandbox);
+  remote.commit(MINOR, { 'second.txt': 'second\n' });
+  await mergeUp(remote, { via: 'pull-request' }).exits(0);
+  github.mergePull(2, 'squash');
+  remote.commit(MAJOR, { 'code.txt': 'one\ntwo\nfeature\n' });
+  expect((await mergeUp(remote).exits(0)).outputs.conflicts).toBe('["code.txt"]');
+});
+
+test('a fix that is merged again does not bring back what a later squash had reverted', async ({ sandbox }) => {
+  const { remote, github } = await squashedFix(sandbox, { more: { 'second.txt': 'second\n' } });
+  remote.commit(MINOR, { 'second.txt': null });
+  await mergeUp(remote, { via: 'pull-request' }).exits(0);
+  github.mergePull(2, 'squash');
+  remote.commit(MAJOR, { 'code.txt': 'one\ntwo\nfeature\n' });
+  await mergeUp(remote).exits(0);
+  await (await follow(remote.clone(), github.pulls()[2].body)).finish({ 'code.txt': 'one\nfixed\nfeature\n' });
+  github.mergePull(3, 'squash');
+
+  expect((await mergeUp(remote).exits(0)).outputs.result).toBe('done');
+  expect(remote.read(TRUNK, 'code.txt')).toBe('one\nfixed\nfeature\n');
+  expect(remote.files(TRUNK)).not.toContain('second.txt');
+});
+
 test('a revert that arrives in the same run is merged after the squash that is made again', async ({ sandbox }) => {
   const remote = threeLines(sandbox);
   const github = await startGitHub(remote);
@@ -83,6 +107,67 @@ test('a squash is still found after a line was cut from its target, and an edit 
   expect((await mergeUp(remote).exits(0)).summary).toContain('ancestry is restored');
   expect(remote.isAncestor(fix, 'releng/1.1')).toBe(true);
   expect(remote.read(TRUNK, 'code.txt')).toBe('one\nfixed\nfeature\n');
+});
+
+const retire = (remote, branch) =>
+  remote.checkout(TRUNK).action('retire-branch', { branch, 'allow-unreleased-changes': true }).exits(0);
+
+/** The fix was squashed into the trunk, and only then was releng/2 cut from an earlier commit of the trunk. */
+async function squashPastNewLine(sandbox: Sandbox) {
+  const lines = { [MINOR]: '1.0.0-SNAPSHOT', [TRUNK]: '2.0.0-SNAPSHOT' };
+  const remote = threeLines(sandbox, { lines, files: { 'code.txt': CODE } });
+  const github = await startGitHub(remote);
+  remote.commit(MINOR, { 'code.txt': replace('two', 'fixed') });
+  await mergeUp(remote, { via: 'pull-request' }).exits(0);
+  await remote.checkout(TRUNK).action('cut-branch', { 'merge-up': false }).exits(0);
+  github.mergePull(1, 'squash');
+  remote.commit(MINOR, { 'code.txt': CODE }, { message: 'Revert the fix' });
+  return { remote, github };
+}
+
+test('a squash is still found when a new line has come between its two lines', async ({ sandbox }) => {
+  const { remote } = await squashPastNewLine(sandbox);
+  await mergeUp(remote).exits(0);
+  expect(['releng/2', TRUNK].map((line) => remote.read(line, 'code.txt'))).toEqual([CODE, CODE]);
+});
+
+test('such a squash is found behind newer pull requests, and those from before its commits are not read', async ({
+  sandbox,
+}) => {
+  const { remote, github } = await squashPastNewLine(sandbox);
+  const pulls = github.pulls();
+  function closeOthers(count: number, updatedAt?: string) {
+    const unrelated = { ...pulls[0], head: 'feature', mergedAt: null, mergeCommit: null, updatedAt };
+    for (let closed = 0; closed < count; closed++) pulls.push({ ...unrelated, number: pulls.length + 1 });
+  }
+  closeOthers(150);
+  closeOthers(200, '2001-01-01T00:00:00Z');
+  await mergeUp(remote).exits(0);
+  expect(remote.read(TRUNK, 'code.txt')).toBe(CODE);
+  const listings = github.requests.filter(({ url }) => url.searchParams.get('sort') === 'updated');
+  expect([...new Set(listings.map(({ url }) => url.searchParams.get('page')))]).toEqual(['1', '2']);
+});
+
+test('a revert reaches the trunk after two squashes, although the line between them is retired', async ({
+  sandbox,
+}) => {
+  const { remote, github } = await squashedFix(sandbox);
+  await mergeUp(remote, { via: 'pull-request' }).exits(0);
+  github.mergePull(2, 'squash');
+  await retire(remote, MAJOR);
+  remote.commit(MINOR, { 'code.txt': CODE }, { message: 'Revert the fix' });
+  expect((await createVersion(remote, TRUNK).exits(1)).errors.join()).toContain('would lose a fix');
+
+  await mergeUp(remote).exits(0);
+  expect(remote.read(TRUNK, 'code.txt')).toBe(CODE);
+});
+
+test('a squash that two lines share is their history, so that the higher one may revert it', async ({ sandbox }) => {
+  const { remote } = await squashedFix(sandbox);
+  await remote.checkout(MAJOR).action('merge-up').exits(0);
+  remote.commit(TRUNK, { 'code.txt': CODE }, { message: 'The trunk does not need the fix' });
+  await mergeUp(remote).exits(0);
+  expect([MAJOR, TRUNK].map((line) => remote.read(line, 'code.txt'))).toEqual(['one\nfixed\nthree\n', CODE]);
 });
 
 test('a squash whose very lines were rewritten goes to a person, once', async ({ sandbox }) => {
@@ -135,7 +220,7 @@ test('where every pull request is squashed, none is empty, and neither a version
   expect([outputs.result, github.pulls().length]).toEqual(['unchanged', 2]);
   expect(summary).toContain('waits for the next merge that does');
   await createVersion(remote, TRUNK).exits(0);
-  await remote.checkout(TRUNK).action('retire-branch', { branch: MINOR, 'allow-unreleased-changes': true }).exits(0);
+  await retire(remote, MINOR);
 });
 
 const picked = (origin: string) => ({ message: `Fix it\n\n(cherry picked from commit ${origin})` });

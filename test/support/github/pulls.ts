@@ -5,7 +5,7 @@ import { refreshPulls } from './merging.ts';
 import { answerReleaseQuery } from './releases.ts';
 import { showRepository } from './repository.ts';
 import { rulesFor } from './rules.ts';
-import type { Answer, Call, Handlers, MergeMethod, Pull, State } from './state.ts';
+import { type Answer, type Call, type Handlers, type MergeMethod, now, type Pull, type State } from './state.ts';
 
 const BODY_LIMIT = 65_536;
 const TOO_LONG = invalid('Issue', { field: 'body', message: `Body is too long (maximum is ${BODY_LIMIT} characters)` });
@@ -13,7 +13,9 @@ const TOO_LONG = invalid('Issue', { field: 'body', message: `Body is too long (m
 const nodeId = (pull: Pull) => `PR_node${pull.number}`;
 const find = (state: State, number: number) => refreshPulls(state).find((pull) => pull.number === number);
 
-function show(state: State, pull: Pull) {
+const updatedAt = (pull: Pull) => pull.updatedAt ?? pull.mergedAt ?? now();
+
+function show(state: State, pull: Pull, refs = state.remote.refs()) {
   const side = (ref: string, sha?: string) => ({ ref, sha, label: `${OWNER}:${ref}`, repo: showRepository(state) });
   return {
     id: 7000 + pull.number,
@@ -29,7 +31,8 @@ function show(state: State, pull: Pull) {
       ...side(pull.head, pull.sha),
       ...(pull.fork && { repo: { ...showRepository(state), full_name: 'fork/widget' } }),
     },
-    base: side(pull.base, state.remote.git('for-each-ref', '--format=%(objectname)', `refs/heads/${pull.base}`)),
+    base: side(pull.base, refs[`refs/heads/${pull.base}`] ?? ''),
+    updated_at: updatedAt(pull),
     merged_at: pull.mergedAt,
     merge_commit_sha: pull.mergeCommit,
     auto_merge: pull.autoMerge && { merge_method: pull.autoMerge },
@@ -69,8 +72,8 @@ function create({ state, rights, params }: Call<NewPull>) {
 export const pullHandlers: Handlers = {
   'pulls/create': create,
 
-  'pulls/list'(call: Call<{ state?: string; head?: string; base?: string; direction?: string }>) {
-    const { state = 'open', head, base, direction } = call.params;
+  'pulls/list'(call: Call<{ state?: string; head?: string; base?: string; sort?: string; direction?: string }>) {
+    const { state = 'open', head, base, sort, direction } = call.params;
     const pulls = refreshPulls(call.state).filter(
       (pull) =>
         (state === 'all' || pull.state === state) &&
@@ -78,7 +81,11 @@ export const pullHandlers: Handlers = {
         // GitHub ignores a head without its owner.
         (!head?.includes(':') || head === `${OWNER}:${pull.head}`),
     );
-    return page(call, direction === 'asc' ? pulls : pulls.toReversed(), (pull) => show(call.state, pull));
+    if (sort === 'updated') pulls.sort((a, b) => Date.parse(updatedAt(a)) - Date.parse(updatedAt(b)));
+    const refs = pulls.length > 0 ? call.state.remote.refs() : {};
+    // Only the order of creation is descending by default.
+    const isAscending = direction ? direction === 'asc' : sort === 'updated';
+    return page(call, isAscending ? pulls : pulls.toReversed(), (pull) => show(call.state, pull, refs));
   },
 
   'pulls/get'({ state, params }: Call<{ pull_number: number }>) {

@@ -53,6 +53,8 @@ export interface Pull {
   base: string;
   sha: string;
   state: 'open' | 'closed';
+  /** For a test that sets it. Otherwise it is the time of the merge, or the present. */
+  updatedAt?: string;
   mergedAt: string | null;
   mergeCommit: string | null;
   autoMerge: MergeMethod | null;

@@ -66,3 +66,8 @@ function remedyFor(route: string, status: number, limited: boolean): string | un
   }
   return status === 422 ? undefined : 'Run again: it finishes what is missing.';
 }
+
+/** Whether GitHub refused because of the token. It answers 404 for what a token may not even see. */
+export function lacksPermission(error: unknown): boolean {
+  return error instanceof ApiError && [401, 403, 404].includes(error.status);
+}

@@ -11,7 +11,8 @@ export interface PullRequest {
   body: string | null;
   merged_at: string | null;
   merge_commit_sha: string | null;
-  head: { sha: string };
+  head: { ref: string; sha: string };
+  base: { ref: string };
   auto_merge: unknown;
 }
 
@@ -19,6 +20,8 @@ export interface Branches {
   head: string;
   base: string;
 }
+
+const PAGE_SIZE = 100;
 
 /** The last hundred pull requests from `head` of this repository into `base`, newest first. */
 export async function listPullRequests(
@@ -28,10 +31,34 @@ export async function listPullRequests(
 ): Promise<PullRequest[]> {
   // Without the owner, GitHub ignores the filter.
   const filter = { head: `${at.owner}:${head}`, base, state };
-  const { data } = await octokit.request('GET /repos/{owner}/{repo}/pulls', { ...at, ...filter, per_page: 100 });
-  // A fork may have the same owner, and a branch of the same name.
-  const own = data.filter((pull) => pull.head.repo?.full_name === pull.base.repo.full_name);
-  return own.sort((a, b) => b.number - a.number);
+  const { data } = await octokit.request('GET /repos/{owner}/{repo}/pulls', { ...at, ...filter, per_page: PAGE_SIZE });
+  return data.filter(isOwn).sort((a, b) => b.number - a.number);
+}
+
+export interface PageOfPullRequests {
+  pulls: PullRequest[];
+  /** Those on later pages were last updated no later than this, in seconds since 1970. Undefined on the last page. */
+  restUpdatedBy: number | undefined;
+}
+
+/** The closed pull requests from any branch of this repository, the most recently updated first. Pages count from 1. */
+export async function listClosedPullRequests({ octokit, at }: Api, page: number): Promise<PageOfPullRequests> {
+  const order = { state: 'closed', sort: 'updated', direction: 'desc' } as const;
+  const { data } = await octokit.request('GET /repos/{owner}/{repo}/pulls', {
+    ...at,
+    ...order,
+    page,
+    per_page: PAGE_SIZE,
+  });
+  const last = data[PAGE_SIZE - 1];
+  return { pulls: data.filter(isOwn), restUpdatedBy: last && Date.parse(last.updated_at) / 1000 };
+}
+
+type Side = { repo: { full_name: string } | null };
+
+/** A fork may have the same owner, and a branch of the same name. */
+function isOwn({ head, base }: { head: Side; base: Side }): boolean {
+  return head.repo?.full_name === base.repo?.full_name;
 }
 
 async function findOpen(api: Api, branches: Branches): Promise<PullRequest | undefined> {
@@ -59,6 +86,14 @@ export async function savePullRequest(api: Api, branches: Branches, description:
     body,
   });
   return data;
+}
+
+export async function replaceBody({ octokit, at }: Api, number: number, body: string): Promise<void> {
+  await octokit.request('PATCH /repos/{owner}/{repo}/pulls/{pull_number}', {
+    ...at,
+    pull_number: number,
+    body: redact(body),
+  });
 }
 
 async function createPullRequest(

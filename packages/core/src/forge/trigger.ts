@@ -10,6 +10,9 @@ export interface Trigger {
   base: string | undefined;
   repository: string;
   runUrl: string | undefined;
+  /** The same in every attempt of one run. */
+  runId: string | undefined;
+  isRerun: boolean;
   /** A value of the event's payload, such as `workflow_run.head_sha`; undefined unless it is text or a number. */
   payload(path: string): string | undefined;
 }
@@ -21,7 +24,8 @@ export function triggerOf(env: NodeJS.ProcessEnv): Trigger | undefined {
     GITHUB_REPOSITORY: repository = '',
     GITHUB_RUN_ID: run,
   } = env;
-  const attempt = Number(env.GITHUB_RUN_ATTEMPT) > 1 ? `/attempts/${env.GITHUB_RUN_ATTEMPT}` : '';
+  const isRerun = Number(env.GITHUB_RUN_ATTEMPT) > 1;
+  const attempt = isRerun ? `/attempts/${env.GITHUB_RUN_ATTEMPT}` : '';
   return {
     event: env.GITHUB_EVENT_NAME ?? '',
     ref: env.GITHUB_REF ?? '',
@@ -29,6 +33,8 @@ export function triggerOf(env: NodeJS.ProcessEnv): Trigger | undefined {
     base: env.GITHUB_BASE_REF || undefined,
     repository,
     runUrl: run ? `${server}/${repository}/actions/runs/${run}${attempt}` : undefined,
+    runId: run,
+    isRerun,
     payload(path) {
       let value = readPayload(env.GITHUB_EVENT_PATH);
       for (const key of path.split('.')) value = (value as Record<string, unknown> | null | undefined)?.[key];

@@ -1,6 +1,6 @@
 import type { Api } from '../forge/api.ts';
 import { connect, type GitHubAccess, whyNoApi } from '../forge/connect.ts';
-import type { Branches, MergePolicy, PullRequest } from '../forge/pulls.ts';
+import type { Branches, MergePolicy, PageOfPullRequests, PullRequest } from '../forge/pulls.ts';
 import { isAncestor } from '../git/history.ts';
 import type { Objects } from '../git/objects.ts';
 import { branchRef } from '../git/refs.ts';
@@ -31,7 +31,7 @@ export async function findClosedPullRequest(
   return closed.find(({ head }) => head.sha === commit);
 }
 
-export interface MergedPullRequest {
+export interface MergedPullRequest extends Branches {
   number: number;
   url: string;
   body: string;
@@ -52,17 +52,25 @@ export async function findClosedPullRequests(access: GitHubAccess, branches: Bra
   return api ? (await pulls()).listPullRequests(api, branches, 'closed') : [];
 }
 
+/** One page of the closed pull requests between any branches, the most recently updated first. */
+export async function readClosedPullRequests(access: GitHubAccess, page: number): Promise<PageOfPullRequests> {
+  const api = await connect(access);
+  return api ? (await pulls()).listClosedPullRequests(api, page) : { pulls: [], restUpdatedBy: undefined };
+}
+
 /** The list is empty for a pull request that was closed without being merged. */
 export function asMerged({
   number,
   html_url,
   body,
   head,
+  base,
   merged_at,
   merge_commit_sha,
 }: PullRequest): MergedPullRequest[] {
   if (!merged_at || !merge_commit_sha) return [];
-  return [{ number, url: html_url, body: body ?? '', headCommit: head.sha, landedAs: merge_commit_sha }];
+  const branches = { head: head.ref, base: base.ref };
+  return [{ ...branches, number, url: html_url, body: body ?? '', headCommit: head.sha, landedAs: merge_commit_sha }];
 }
 
 export type HowMerged =
@@ -107,6 +115,11 @@ export async function openPullRequest(access: GitHubAccess, plan: PullRequestPla
     });
   }
   return { url: pull.html_url, autoMerge: !problem };
+}
+
+export async function appendToBody(access: GitHubAccess, pull: MergedPullRequest, line: string): Promise<void> {
+  if (pull.body.includes(line)) return;
+  await (await pulls()).replaceBody(await requireApi(access, pull.base), pull.number, `${pull.body}\n${line}`);
 }
 
 /**

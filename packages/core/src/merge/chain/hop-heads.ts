@@ -19,13 +19,17 @@ export function headBranch(lower: Line, target: Line): string {
  * The heads of the hops into `target` that have left one of `branches` behind. That includes a hop from a line which
  * is no longer the one below the target.
  */
-export function headsInto({ naming }: Strategy, branches: string[], target: Line): string[] {
-  const suffix = `-into-${slug(target.branch)}`;
-  const heads = [...new Set(branches.map(headOf))].filter((head) => head.startsWith(PREFIX) && head.endsWith(suffix));
+export function headsInto(strategy: Strategy, branches: string[], target: Line): string[] {
+  return [...new Set(branches.map(headOf))].filter((head) => isHeadOfHop(strategy, head, target.branch));
+}
+
+/** Whether `head` has the name of a hop into the branch `base`, from any line that this project could have. */
+export function isHeadOfHop({ naming }: Strategy, head: string, base: string): boolean {
+  const suffix = `-into-${slug(base)}`;
+  if (!head.startsWith(PREFIX) || !head.endsWith(suffix)) return false;
   // Two projects in one repository share the trunk, and each has its own names for the lines below it.
   const templates = [naming.minor, naming.major].filter((template) => template !== false);
-  const isOurLine = (name: string) => templates.some((template) => matchTemplate(slug(template), name));
-  return heads.filter((head) => isOurLine(head.slice(PREFIX.length, -suffix.length)));
+  return templates.some((template) => matchTemplate(slug(template), head.slice(PREFIX.length, -suffix.length)));
 }
 
 const HELD = /^<!-- releng:held (\w+) -->/;

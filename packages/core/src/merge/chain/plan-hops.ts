@@ -2,7 +2,7 @@ import { treeOf } from '../../git/history.ts';
 import { branchRef } from '../../git/refs.ts';
 import type { Rejection } from '../../git/rejection.ts';
 import type { PushPlan } from '../../landing/plan.ts';
-import { findLine, type LiveLine, type Remote, tipsOf } from '../../repository/remote.ts';
+import { type LiveLine, type Remote, tipsOf } from '../../repository/remote.ts';
 import type { Repository } from '../../repository/repository.ts';
 import { leadsToPullRequest, type Obstacle } from '../hand-over/proposal.ts';
 import { prefetchMerges } from '../prefetch-merges.ts';
@@ -94,13 +94,11 @@ async function planHop(
   { verify, dryRun }: HopOptions,
 ): Promise<PlannedHop> {
   const { objects } = repo;
-  // A pull request can only have held what the remote has, and not the merge that this run has made into `lower`.
-  const pushedLower = findLine(remote, lower.branch) ?? lower;
   const {
     onto,
     conflicting: redoneHop,
     notes: recovered,
-  } = await recoverFromSquashes(repo, remote.lines, pushedLower, target, lower.tip);
+  } = await recoverFromSquashes(repo, remote.lines, lower, target);
   let hop = redoneHop ?? (await mergeHop(repo, lower, target, onto));
   const conflicted = hop !== undefined && hop.merge.conflicts.length > 0;
   // The drivers get the conflicts of a new merge, but not those of one that is made again after a squash.

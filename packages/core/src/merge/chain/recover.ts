@@ -1,7 +1,6 @@
 import { writeCommit } from '../../git/commits.ts';
 import { diffTrees } from '../../git/diff.ts';
 import { treeOf } from '../../git/history.ts';
-import type { Line } from '../../model/lines.ts';
 import type { LiveLine } from '../../repository/remote.ts';
 import type { Repository } from '../../repository/repository.ts';
 import { type Committer, ownMessage } from '../../repository/revision.ts';
@@ -23,22 +22,21 @@ export interface Recovery {
  *
  * Either is a step of its own, before the later commits are merged. If one of those reverts what was squashed, a
  * single merge would see no change in the lower line, and would leave the reverted change in the target.
- * `nextTip` is the commit that the hop will merge, which is ahead of `lower` when this run has merged into that line.
  */
 export async function recoverFromSquashes(
   repo: Repository,
-  lines: Line[],
+  lines: LiveLine[],
   lower: LiveLine,
   target: LiveLine,
-  nextTip = lower.tip,
 ): Promise<Recovery> {
   const squashes = await findSquashes(repo, lines, lower, target.tip);
   const notes: string[] = [];
   let onto = target.tip;
-  for (const squash of squashes) {
+  for (const [index, squash] of squashes.entries()) {
     const standing = await outcomeOfSquash(repo, squash, onto);
     // A later pull request was made on top of this one's change, so any work on its lines since then is no revert.
-    const builtOn = standing === 'reworked' && squash !== squashes.at(-1);
+    const builtOn =
+      standing === 'reworked' && squashes.slice(index + 1).some(({ pull }) => pull.number > squash.pull.number);
     const what = `Pull request #${squash.pull.number} was squashed or rebased into ${target.branch}`;
 
     const stands = standing === 'stands' || builtOn;
@@ -62,7 +60,7 @@ export async function recoverFromSquashes(
       if (!hop) continue;
       if (hop.merge.conflicts.length > 0) return { onto, conflicting: hop, notes };
       // The hop itself makes this very merge.
-      if (tip === nextTip) return { onto, notes };
+      if (tip === lower.tip) return { onto, notes };
       notes.push(...decisionsOf(hop));
       onto = await commitHop(repo, hop);
     }

@@ -1,18 +1,17 @@
-import { ApiError } from '../../forge/api-error.ts';
 import { diffTrees } from '../../git/diff.ts';
-import { isAncestor, mergeBases } from '../../git/history.ts';
+import { isAncestor, listCommits, mergeBases } from '../../git/history.ts';
 import { type LoggedCommit, logCommits } from '../../git/log.ts';
 import type { Conflict } from '../../git/merge-tree.ts';
 import type { Objects } from '../../git/objects.ts';
 import { type Item, kindOf } from '../../git/trees.ts';
 import type { Lander } from '../../landing/land.ts';
-import { findMergedPullRequests, howMerged, type MergedPullRequest } from '../../landing/pull-requests.ts';
-import { compareLines, type Line } from '../../model/lines.ts';
+import type { MergedPullRequest } from '../../landing/pull-requests.ts';
 import { orRefusal, Refusal } from '../../model/refusal.ts';
 import type { LiveLine } from '../../repository/remote.ts';
 import type { RevisionReader } from '../../repository/revision.ts';
 import { type Commits, mergeNeutrally } from '../neutral.ts';
-import { headBranch, heldCommit } from './hop-heads.ts';
+import { heldCommit } from './hop-heads.ts';
+import { findMergedHops } from './merged-hops.ts';
 
 /**
  * After a squash or a rebase, the target has the changes of a pull request but not the lower line's commits, so git
@@ -27,53 +26,69 @@ export interface Squash {
   held: string[];
 }
 
-/** The squashes that brought changes of `lower` into the history of the commit `target`, oldest first. */
+/** The squashes that brought changes of `lower` into the history of the commit `target`, in the order of their commits. */
 export async function findSquashes(
   lander: Lander & RevisionReader,
-  lines: Line[],
+  lines: LiveLine[],
   lower: LiveLine,
   target: string,
 ): Promise<Squash[]> {
   const { objects } = lander;
   if (!lander.hosted || !lander.token || (await isAncestor(objects, lower.tip, target))) return [];
 
+  const pulls = await findMergedHops(lander, lines, lower, target);
   const byHeld = new Map<string, Squash>();
-  for (const pull of await mergedPullRequestsOf(lander, lines, lower)) {
-    if ((await howMerged(objects, pull, target)) === 'absent') continue;
-    const recorded = heldCommit(pull.body);
-    // Older pull requests held older commits, so the target has those too.
-    if (recorded && (await isAncestor(objects, recorded, target))) break;
-
+  for (const pull of await thoseThatReached(objects, pulls, lower.tip, target)) {
     const held = await commitsHeld(lander, pull, lower, target);
     // When the same commits went up twice, the later pull request is the one that counts.
     if (held.length > 0 && !byHeld.has(String(held))) byHeld.set(String(held), { pull, held });
   }
-  return [...byHeld.values()].reverse();
+  return inOrderOfCommits(objects, [...byHeld.values()], lower.tip, target);
 }
 
-/** Newest first. */
-async function mergedPullRequestsOf(lander: Lander, lines: Line[], lower: Line): Promise<MergedPullRequest[]> {
-  const lookUps = targetsSoFar(lines, lower).map((target) =>
-    findMergedPullRequests(lander, { head: headBranch(lower, target), base: target.branch }),
-  );
-  const found = await orRefusal(Promise.all(lookUps));
-  if (!(found instanceof Refusal)) return found.flat().sort((a, b) => b.number - a.number);
-
-  const mayNotRead = found instanceof ApiError && [401, 403, 404].includes(found.status);
-  if (!mayNotRead) throw found;
-  lander.host.log.warn({
-    message: `The token may not read pull requests, so a squashed merge up from ${lower.branch} would go unnoticed.`,
-    remedy: 'Give it the permission `pull-requests: read`.',
-  });
-  return [];
+/** A pull request that merges old commits again is newer than those of the commits that follow them. */
+async function inOrderOfCommits(
+  objects: Objects,
+  squashes: Squash[],
+  lower: string,
+  target: string,
+): Promise<Squash[]> {
+  if (squashes.length < 2) return squashes;
+  const oldestFirst = await listCommits(objects, [lower], [target], '--topo-order', '--reverse');
+  const position = ({ held }: Squash) => Math.max(...held.map((commit) => oldestFirst.indexOf(commit)));
+  return squashes.toSorted((a, b) => position(a) - position(b) || a.pull.number - b.pull.number);
 }
 
-/** The line above `lower`, and the lines which that one may have been cut from since a pull request was merged. */
-function targetsSoFar(lines: Line[], lower: Line): Line[] {
-  const above = lines.filter((line) => compareLines(line, lower) > 0);
-  const major = above.find(({ kind }) => kind === 'major');
-  const trunk = above.find(({ kind }) => kind === 'trunk');
-  return [...new Set([above[0], major, trunk])].filter((line) => line !== undefined);
+/**
+ * The pull requests whose change has reached `target` while their commits have not, newest first. One whose squash
+ * `lower` has too is left out, since that squash is history which the two share.
+ */
+async function thoseThatReached(
+  objects: Objects,
+  pulls: MergedPullRequest[],
+  lower: string,
+  target: string,
+): Promise<MergedPullRequest[]> {
+  const found: MergedPullRequest[] = [];
+  const arrived = new Set(pulls.length > 0 ? await listCommits(objects, [target], [lower]) : []);
+  let unseen = pulls;
+  for (;;) {
+    const pull = unseen.find(({ landedAs }) => arrived.has(landedAs));
+    if (!pull) return found.sort((a, b) => b.number - a.number);
+    unseen = unseen.filter((other) => other !== pull);
+
+    const recorded = heldCommit(pull.body);
+    if (recorded && (await isAncestor(objects, recorded, target))) {
+      // Older pull requests of that hop held older commits, so the target has those too.
+      unseen = unseen.filter(({ head, number }) => head !== pull.head || number > pull.number);
+      continue;
+    }
+    found.push(pull);
+    // Its head may hold the squash of a pull request further down, whose change has then arrived with it.
+    if (unseen.some(({ landedAs }) => !arrived.has(landedAs)) && (await fetchHead(objects, pull))) {
+      for (const commit of await listCommits(objects, [pull.headCommit], [target, lower])) arrived.add(commit);
+    }
+  }
 }
 
 /** The head is the witness, and not the body, because a person may have added commits to it or dropped some. */
@@ -148,25 +163,27 @@ async function standingOfChange(repo: RevisionReader, change: Commits): Promise<
   if (changed.some(({ path }) => !conflicting.has(path))) return 'undone';
 
   // Git also reports a conflict when the target has only edited a neighbouring line.
-  for (const conflict of conflicts) {
-    if (!(await linesStand(repo.objects, conflict))) return 'reworked';
-  }
-  return 'stands';
+  const outcomes = await Promise.all(conflicts.map((conflict) => outcomeOfLines(repo.objects, conflict)));
+  if (outcomes.includes('undone')) return 'undone';
+  return outcomes.includes('reworked') ? 'reworked' : 'stands';
 }
 
 const LARGEST_FILE = 10_000_000;
 
-/** Whether the target's copy has every line that the change added, and lacks every line that it removed. */
-async function linesStand(objects: Objects, { sides }: Conflict): Promise<boolean> {
+/** The change to one file stands when the target's copy has every line that it added, and none that it removed. */
+async function outcomeOfLines(objects: Objects, { sides }: Conflict): Promise<SquashOutcome> {
   const before = sides.base ? await countLines(objects, sides.base) : new Map<string, number>();
   const after = sides.lower && (await countLines(objects, sides.lower));
   const now = sides.target && (await countLines(objects, sides.target));
-  if (!before || !after || !now) return false;
+  if (!before || !after || !now) return 'reworked';
 
   const trend = (counts: Map<string, number>, line: string) =>
     Math.sign((counts.get(line) ?? 0) - (before.get(line) ?? 0));
   const changed = [...new Set([...before.keys(), ...after.keys()])].filter((line) => trend(after, line) !== 0);
-  return changed.length > 0 && changed.every((line) => trend(now, line) === trend(after, line));
+  if (changed.length > 0 && changed.every((line) => trend(now, line) === trend(after, line))) return 'stands';
+  // An added line that is gone may have been edited. Only a removed line that is back shows a revert.
+  const removedSome = changed.some((line) => trend(after, line) < 0);
+  return removedSome && changed.every((line) => trend(now, line) === 0) ? 'undone' : 'reworked';
 }
 
 /** How often each line occurs. Undefined for what is not a file, or is too large to read. */
