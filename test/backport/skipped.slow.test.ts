@@ -120,3 +120,17 @@ test('a skip from before the adoption is no problem for status, but a version st
   expect(refused.log).toContain('would lose a fix');
   expect(refused.log).toContain('allow-unmerged');
 });
+
+test('a fix that a retired line has released may not be skipped either', async ({ sandbox }) => {
+  const remote = threeLines(sandbox);
+  const fix = remote.commit(TRUNK, ANSWER, { message: 'Fix the answer' });
+  remote.commit(OLD, ANSWER, pickedFrom('Fix the answer', fix));
+  await remote.checkout(OLD).action('create-version', VERSION).exits(0);
+  await remote.checkout(TRUNK).action('retire-branch', { branch: OLD }).exits(0);
+  remote.commit(NEW, { 'other.txt': 'other\n' });
+
+  const refused = await remote.checkout(NEW).action('create-version', VERSION).exits(1);
+  expect(refused.errors.join()).toContain(`"Fix the answer" was backported to ${OLD}, but ${NEW} lacks it`);
+  await remote.checkout().cli(`backport --commit ${fix} --to ${NEW}`).exits(0);
+  await remote.checkout(NEW).action('create-version', VERSION).exits(0);
+});

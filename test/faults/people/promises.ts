@@ -52,7 +52,12 @@ export function breachesOfMerge(world: World, lines: Ref[]) {
 function breachesOfVersion(world: World, before: State, tag: Ref) {
   // Where nothing is merged up, a lower line's own changes are no business of the lines above it.
   const isOwed = (change: Change) =>
-    world.shape.fixes !== 'backport' || (change.isBackported && isUndisputed(world, change));
+    world.shape.fixes !== 'backport' || (change.isBackported && isUndisputed(world, change) && hasOrigin(change));
+  // Once the line of the original is retired, the copy is its own line's change.
+  const hasOrigin = (change: Change) => {
+    const { commit } = world.edits.find((edit) => edit.change === change);
+    return before.lines.some((line) => world.reaches(line.commit, commit));
+  };
   const isGone = ({ rank }: Ref) => !before.lines.some((line) => line.rank === rank);
   const shipped = before.tags.filter((each) => world.released.has(each.name) && isGone(each));
   return [...before.lines, ...shipped]

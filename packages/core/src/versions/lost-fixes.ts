@@ -1,4 +1,5 @@
 import { listCommits, OWN_COMMIT, readCommit, trailer } from '../git/history.ts';
+import { readLoggedCommit } from '../git/log.ts';
 import type { Objects } from '../git/objects.ts';
 import { compareLines, type Line } from '../model/lines.ts';
 import type { Finding } from '../model/refusal.ts';
@@ -45,11 +46,14 @@ async function skippedFixes(
   source: LiveLine,
   intended: IntendedVersion,
 ): Promise<Finding[]> {
-  if (!remote.lines.some((line) => line !== source && compareLines(line, intended.line) < 0)) return [];
   const { describeSkip, findRecentFixes, lastVersionOf, remedyForSkip } = await import(
     '../merge/backport/recent-fixes.ts'
   );
-  const fixes = await findRecentFixes(repo, remote, [{ line: intended.line, from: source }]);
+  const last = lastVersionOf(remote, intended.line);
+  const goneLines = await goneLinesBelow(repo.objects, remote, source, intended);
+  const lines = [...remote.lines, ...(await thoseReleasedSince(repo.objects, goneLines, last))].sort(compareLines);
+  if (!lines.some((line) => line !== source && compareLines(line, intended.line) < 0)) return [];
+  const fixes = await findRecentFixes(repo, { ...remote, lines }, [{ line: intended.line, from: source }]);
   const findings = fixes.flatMap((fix) =>
     fix.skipped.map((skip) => ({
       message: `${describeSkip(fix, skip)}, so ${intended.tag} would lose a fix.`,
@@ -58,12 +62,26 @@ async function skippedFixes(
   );
   if (findings.length <= 1) return findings;
 
-  const last = lastVersionOf(remote, intended.line);
   const tally = {
     message: `In all, ${source.branch} lacks ${findings.length} fixes that were backported below it${last ? ` since ${last.name}` : ''}.`,
     remedy: `If it does not need them, set \`allow-unmerged\` this once: the next version answers only for what is backported after ${intended.tag}.`,
   };
   return [...findings.slice(0, MOST_LISTED), tally];
+}
+
+/** A line that made its last version before `since` has nothing to answer for, and would lengthen the search. */
+async function thoseReleasedSince(
+  objects: Objects,
+  lines: Map<LiveLine, VersionTag>,
+  since: VersionTag | undefined,
+): Promise<LiveLine[]> {
+  if (!since || lines.size === 0) return [...lines.keys()];
+  const timeOf = async ({ commit }: VersionTag) => (await readLoggedCommit(objects, commit)).committedAt;
+  await objects.fetchHistory([since.commit]);
+  const start = await timeOf(since);
+  const recent: LiveLine[] = [];
+  for (const [line, tag] of lines) if ((await timeOf(tag)) >= start) recent.push(line);
+  return recent;
 }
 
 /** The lines below `intended` whose branches are gone, each as it stood at its last version, unless `source` holds that. */
