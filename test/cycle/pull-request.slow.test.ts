@@ -104,6 +104,31 @@ test('a cut and a pre-release wait side by side, and each command finishes its o
   expect((await run('v1.0.1-rc.1', 'guard-no-publish-from-feature')).outputs.kind).toBe('version');
 });
 
+test.for([
+  { command: 'cut-branch', line: 'releng/1', made: { branch: 'releng/1.1' } },
+  { command: 'create-version', line: 'releng/1.0', made: { tag: 'v1.0.1' } },
+])(
+  'a $command job that has finished a pull request asks for nothing new when it is run again',
+  async (asked, { sandbox }) => {
+    const { command, line, made } = asked;
+    const { remote, github, run } = await protectedProject(sandbox);
+    await run(line, command);
+    github.mergePull(1, 'squash');
+    remote.commit(line, { 'later.txt': 'later\n' });
+    const job = (run, attempt) =>
+      remote
+        .checkout(line)
+        .action(command, { 'merge-up': false }, { env: { GITHUB_RUN_ID: run, GITHUB_RUN_ATTEMPT: attempt } })
+        .exits(0);
+    expect((await job('7', '1')).outputs).toMatchObject({ ...made, result: 'done' });
+
+    const refs = remote.refs();
+    expect((await job('7', '2')).outputs).toMatchObject({ ...made, result: 'unchanged' });
+    expect(remote.refs()).toEqual(refs);
+    expect((await job('8', '2')).outputs.result).toBe('pull-request');
+  },
+);
+
 test('asking again builds again only when the line has moved, and never drops the work of a person', async ({
   sandbox,
 }) => {

@@ -10,7 +10,8 @@ import type { Ref, World } from './world.ts';
 const isMinor = ({ name }: Ref) => name.includes('.');
 
 export async function job(world: World, command: string, on: Ref, inputs = {}, firstCommit?: string) {
-  const run = await world.run({ command, on, inputs, firstCommit });
+  if (!firstCommit) world.lastRunId++;
+  const run = await world.run({ command, on, inputs, firstCommit, runId: world.lastRunId });
   const said = run.code === 0 ? run.outputs.result : run.errors[0]?.split('\n')[0];
   world.story.push(
     `${on.name}: ${command} ${JSON.stringify(inputs)} => ${said} ${run.outputs['pull-request'] ?? run.outputs['pull-requests'] ?? ''}`,

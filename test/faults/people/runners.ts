@@ -13,11 +13,16 @@ export interface Job {
   on: { name: string; commit: string; isTag: boolean };
   /** The commit of the event, when the job is run again and the line has moved on. */
   firstCommit?: string;
+  /** A job that is run again keeps it. */
+  runId: number;
 }
 
 export type Runner = (job: Job) => Promise<{ code: number; outputs; errors: string[]; log: string }>;
 
-const attemptOf = ({ firstCommit }: Job) => ({ GITHUB_RUN_ATTEMPT: firstCommit ? '2' : '1' });
+const attemptOf = ({ firstCommit, runId }: Job) => ({
+  GITHUB_RUN_ID: String(runId),
+  GITHUB_RUN_ATTEMPT: firstCommit ? '2' : '1',
+});
 
 /** As on GitHub: the shipped action in a new shallow checkout, with git over HTTP. */
 export function actionRunner(remote: Remote): Runner {

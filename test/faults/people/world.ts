@@ -125,6 +125,7 @@ export async function createWorld(
     /** The server's own list, as of its last request. */
     pulls: github.pulls(),
     run: options.quick ? residentRunner(remote, github) : actionRunner(remote),
+    lastRunId: 0,
     read,
     reaches,
     everHeld,

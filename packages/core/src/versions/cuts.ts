@@ -17,7 +17,7 @@ import {
   type RevisionReader,
   revisionAt,
 } from '../repository/revision.ts';
-import type { StartingPoint } from '../repository/starting-point.ts';
+import type { Job } from './finishing-runs.ts';
 import {
   pullHint,
   requireCurrent,
@@ -43,7 +43,7 @@ export interface CutRequest {
   expected: Version | undefined;
 }
 
-type Cutter = RevisionReader & Committer & Pick<Repository, 'host'> & StartingPoint;
+type Cutter = RevisionReader & Committer & Job;
 
 /** Cuts one line below `source`, or two, and moves each source on to its next snapshot. */
 export async function planCut(repo: Cutter, remote: Remote, source: SourceLine, request: CutRequest): Promise<NewLine> {

@@ -27,6 +27,7 @@ import { afterUpdates, type LiveLine, type Remote, versionsOf } from '../reposit
 import type { Repository } from '../repository/repository.ts';
 import { type Committer, type Revision, type RevisionReader, revisionAt, stampTree } from '../repository/revision.ts';
 import { editsMoreThanTheVersion } from '../repository/tags.ts';
+import { markAsFinishedByThisRun } from './finishing-runs.ts';
 import { type IntendedVersion, versionOn } from './intended-version.ts';
 import { type PublicationStart, startPublication } from './publication.ts';
 import { planTag } from './version-plan.ts';
@@ -69,6 +70,7 @@ export async function finishIfMerged(
       'Run resume first.',
     );
   }
+  if (!dryRun) await markAsFinishedByThisRun(repo, fate.pull, waiting);
   return finishMerged(repo, remote, waiting, fate.pull, dryRun);
 }
 

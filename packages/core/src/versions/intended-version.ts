@@ -7,7 +7,7 @@ import { compareVersions, finalOf, sameVersion, type Version } from '../model/ve
 import { changedSince } from '../repository/changes.ts';
 import type { Remote, VersionTag } from '../repository/remote.ts';
 import type { RevisionReader } from '../repository/revision.ts';
-import type { StartingPoint } from '../repository/starting-point.ts';
+import type { Job } from './finishing-runs.ts';
 import { requireExpectToCut, type SourceLine, sourcesOfEarlierRuns } from './source-line.ts';
 
 /** What create-version is asked for. */
@@ -87,7 +87,7 @@ function versionsAskedFor({ versions }: Remote, final: Version, label: string | 
 
 /** The version that an earlier run made on this same request, if there is one. */
 export async function findEarlierVersion(
-  repo: RevisionReader & StartingPoint,
+  repo: RevisionReader & Job,
   remote: Remote,
   source: SourceLine,
   request: VersionRequest,

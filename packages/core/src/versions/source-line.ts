@@ -7,6 +7,7 @@ import { finalOf, sameVersion, type Version } from '../model/version.ts';
 import type { LiveLine, Remote } from '../repository/remote.ts';
 import { type Revision, type RevisionReader, revisionAt } from '../repository/revision.ts';
 import { checkedOutRef, type StartingPoint } from '../repository/starting-point.ts';
+import { type Job, requestsFinishedByThisRun } from './finishing-runs.ts';
 
 /** The line that a cut or a version starts from. */
 export interface SourceLine {
@@ -27,20 +28,22 @@ export async function readSource(repo: RevisionReader & StartingPoint, line: Liv
 /**
  * The line as each earlier run of this same request may have seen it. A job that is run again keeps its event's commit,
  * while a checkout with `ref` takes the new tip. So the event's commit counts too, or the repeat would pass for a
- * request for the next version.
+ * request for the next version. So does the commit of a request whose pull request the job has finished.
  */
-export async function sourcesOfEarlierRuns(
-  repo: RevisionReader & StartingPoint,
-  source: SourceLine,
-): Promise<SourceLine[]> {
-  const { trigger } = repo;
-  const isEventsLine = trigger?.ref === branchRef(source.line.branch) && /^[0-9a-f]{40,}$/.test(trigger.sha);
-  if (!isEventsLine || trigger.sha === source.commit) return [source];
-  await repo.objects.fetchHistory([source.line.tip]);
-  if (!(await isAncestor(repo.objects, trigger.sha, source.line.tip))) return [source];
-  const revision = await orRefusal(revisionAt(repo, trigger.sha));
-  if (revision instanceof Refusal) return [source];
-  return [source, { line: source.line, checkedOut: true, commit: trigger.sha, revision }];
+export async function sourcesOfEarlierRuns(repo: RevisionReader & Job, source: SourceLine): Promise<SourceLine[]> {
+  const { objects, trigger } = repo;
+  const { line } = source;
+  const isEventsLine = trigger?.ref === branchRef(line.branch) && /^[0-9a-f]{40,}$/.test(trigger.sha);
+  const commits = [...(isEventsLine ? [trigger.sha] : []), ...(await requestsFinishedByThisRun(repo, line))];
+
+  const sources = [source];
+  for (const commit of commits.filter((each) => each !== source.commit)) {
+    await objects.fetchHistory([line.tip]);
+    if (!(await isAncestor(objects, commit, line.tip))) continue;
+    const revision = await orRefusal(revisionAt(repo, commit));
+    if (!(revision instanceof Refusal)) sources.push({ line, checkedOut: true, commit, revision });
+  }
+  return sources;
 }
 
 /** `expect` as a final version; its snapshot means the same. */
