@@ -168,11 +168,11 @@ test('nothing is stored for a tag that Go would reject, whoever made it', async 
   remote.tag('v2.0.0', remote.commit('releng/2.0', project('2.0.0')));
   remote.commit('releng/2.0', project('2.0.1-SNAPSHOT'));
   const store = sandbox.folder('store');
-  const { log } = await remote
-    .checkout('v2.0.0')
-    .cli(['publish-from-tag', '--tag', 'v2.0.0', '--release-dir', store])
-    .exits(1);
-  expect(log).toContain('Go accepts v2.0.0 only of example.test/widget/v2');
+  const publish = ['publish-from-tag', '--tag', 'v2.0.0', '--release-dir', store];
+  for (const command of [[...publish, '--dry-run'], publish]) {
+    const { log } = await remote.checkout('v2.0.0').cli(command).exits(1);
+    expect(log).toContain('Go accepts v2.0.0 only of example.test/widget/v2');
+  }
   expect(readdirSync(store, { recursive: true }).join()).not.toContain('v2.0.0');
 });
 

@@ -1,6 +1,7 @@
 import { type Recipe, runRecipe } from '../build/build.ts';
 import { consumerProblems } from '../manifests/index.ts';
 import { refuseAll } from '../model/refusal.ts';
+import type { VersionTag } from '../repository/remote.ts';
 import type { Revision } from '../repository/revision.ts';
 import { assembleCandidate, type Candidate, fetchCandidate, isComplete, lostFiles } from './candidate.ts';
 import { findArtifacts } from './collect.ts';
@@ -69,20 +70,22 @@ export async function fetchIfWhole(
   return { candidate: await fetchCandidate(build), built: false, contents, url: entry.url };
 }
 
+/** Refuses to build a version that its users could not install. */
+export async function requireUsable(
+  { name, version }: VersionTag,
+  { revision, publishes }: StoringPlan,
+): Promise<void> {
+  const allowed = revision.config['allow-unreleased'] ?? [];
+  refuseAll(await consumerProblems(revision.project, { version, tag: name, publishes }, allowed));
+}
+
 async function buildAndStore(
   version: StoredVersion,
   before: StoreContents,
   cwd: string,
   { recipe, patterns, revision, publishes }: StoringPlan,
 ): Promise<StoredCandidate> {
-  const { repo, tag } = version;
-  refuseAll(
-    await consumerProblems(
-      revision.project,
-      { version: tag.version, tag: tag.name, publishes },
-      revision.config['allow-unreleased'] ?? [],
-    ),
-  );
+  const { repo } = version;
   await runRecipe(
     placeFor(version, before, { cwd, publishes: false }),
     recipe,

@@ -18,7 +18,13 @@ import {
   stillToRun,
   tagToPublish,
 } from '../../artifacts/stored-version.ts';
-import { fetchIfWhole, type StoredCandidate, type StoringPlan, storeAndPublish } from '../../artifacts/storing.ts';
+import {
+  fetchIfWhole,
+  requireUsable,
+  type StoredCandidate,
+  type StoringPlan,
+  storeAndPublish,
+} from '../../artifacts/storing.ts';
 import { describeRecipe, publishesArtifacts, recipeFor } from '../../build/build.ts';
 import { connect, type GitHubAccess } from '../../forge/connect.ts';
 import { confirmSteps } from '../../landing/plan.ts';
@@ -51,6 +57,7 @@ export async function run(repo: Repository, inputs: PublishInputs): Promise<Publ
   const contents = await readUsableStore(version);
   const plan = await planPublishing(repo, revision, contents.entry, inputs);
   const earlier = await fetchIfWhole(version, contents);
+  if (!earlier) await requireUsable(tag, plan);
   const steps = describePublishing(version, contents, plan, earlier !== undefined);
   if (plan.promotion && !inputs.releaseDir && !contents.entry?.isPublic) await warnOfSilencedWorkflows(version);
   if (inputs.dryRun) {
