@@ -53,6 +53,20 @@ describe('allows', () => {
     const run = remote.checkout(on).action(GUARD, {}, { event, ...options?.(remote) });
     expect((await run.exits(0)).outputs).toMatchObject({ allowed: 'true', kind: 'snapshot', ...expected });
   });
+
+  test("a job that is run again, but off the line's channel once the line has moved on", async ({ sandbox }) => {
+    const remote = repository(sandbox);
+    const checkout = remote.checkout('master');
+    const sha = remote.sha('master');
+    const rerun = { event: 'push', sha, env: { GITHUB_RUN_ATTEMPT: '2' } };
+    const afterRerun = { event: 'workflow_run', ...afterRun(remote, 'master', { run_attempt: 2 }) };
+    const channelOf = async (options) => (await checkout.action(GUARD, {}, options).exits(0)).outputs.channel;
+    expect(await channelOf(rerun)).toBe('snapshot');
+
+    remote.commit('master', { 'later.txt': 'later\n' });
+    expect(await channelOf({ event: 'push', sha })).toBe('snapshot');
+    for (const options of [rerun, afterRerun]) expect(await channelOf(options)).toBe(`snapshot-at-${sha.slice(0, 7)}`);
+  });
 });
 
 describe('refuses', () => {

@@ -1,4 +1,5 @@
 import type { Line } from './lines.ts';
+import { short } from './text.ts';
 import { compareVersions, formatVersion, type Version } from './version.ts';
 
 export interface Channel {
@@ -35,6 +36,11 @@ export function versionChannel(version: Version, shipped: Version[]): { latest: 
   const open = sharedChannels(version).find((channel) => !higher.some(channel.carries));
   const channel = open?.name ?? ownChannel(version);
   return { latest: channel === 'latest', channel };
+}
+
+/** For a snapshot that its line's channel may have passed. Nobody follows this one either. */
+export function ownSnapshotChannel(commit: string): string {
+  return `snapshot-at-${short(commit)}`;
 }
 
 export function snapshotChannel(line: Line): string {

@@ -3,7 +3,7 @@ import type { Checkout } from '../../git/checkout.ts';
 import { branchRef, shortRef, tagRef } from '../../git/refs.ts';
 import { type UncommittedFiles, uncommittedFiles } from '../../git/uncommitted.ts';
 import type { FoundVersion } from '../../manifests/index.ts';
-import { snapshotChannel, versionChannel } from '../../model/channel.ts';
+import { ownSnapshotChannel, snapshotChannel, versionChannel } from '../../model/channel.ts';
 import { EXIT, orRefusal, Refusal, refuse } from '../../model/refusal.ts';
 import { oneLine, short } from '../../model/text.ts';
 import {
@@ -18,6 +18,7 @@ import {
 } from '../../repository/remote.ts';
 import { withRepository } from '../../repository/repository.ts';
 import { declaredVersionAt, type RevisionReader } from '../../repository/revision.ts';
+import type { StartingPoint } from '../../repository/starting-point.ts';
 import { readProperTag } from '../../repository/tags.ts';
 import type { Host, Log } from '../../system/host.ts';
 import type { InputsOf, OutcomeOf } from '../declaration.ts';
@@ -70,7 +71,7 @@ async function judge(host: Host, inputs: Inputs): Promise<Permission> {
     const publishable = identify(remote, repo.checkout, claim);
     const permission =
       publishable.kind === 'snapshot'
-        ? permitSnapshot(remote, publishable.line, declared)
+        ? permitSnapshot(repo, remote, publishable.line, declared)
         : await permitVersion(repo, remote, publishable.tag);
 
     // 3. The files must be that commit's, since the files are what gets published.
@@ -116,7 +117,12 @@ function resolveClaim(remote: Remote, { ref, sha }: Claim): Publishable {
   return refuse(`This run is for ${name || 'no ref'}, which is ${problem}.`, PUBLISH_FROM_LINES);
 }
 
-function permitSnapshot({ strategy, lines }: Remote, line: LiveLine, project: FoundVersion | Refusal): Permission {
+function permitSnapshot(
+  repo: StartingPoint & { host: Host },
+  { strategy, lines }: Remote,
+  line: LiveLine,
+  project: FoundVersion | Refusal,
+): Permission {
   if (project instanceof Refusal) throw project;
   const misfit = strategy.misfit(line, project.version, lines);
   if (misfit) throw new Refusal({ ...project.origin, ...misfit });
@@ -125,8 +131,20 @@ function permitSnapshot({ strategy, lines }: Remote, line: LiveLine, project: Fo
     kind: 'snapshot',
     reason: `${version} is the snapshot of the line ${line.branch}.`,
     version,
-    channel: snapshotChannel(line),
+    channel: channelOfSnapshot(repo, line),
   };
+}
+
+/** A job that is run again after its line has moved on must not take the channel back from a newer snapshot. */
+function channelOfSnapshot({ checkout, trigger, host }: StartingPoint & { host: Host }, line: LiveLine): string {
+  const isRepeated = trigger?.isRerun || Number(trigger?.payload('workflow_run.run_attempt')) > 1;
+  if (!isRepeated || checkout.head === line.tip) return snapshotChannel(line);
+  const channel = ownSnapshotChannel(checkout.head);
+  host.log.warn({
+    message: `${line.branch} has moved on since this run first started, so this snapshot gets the channel ${channel}.`,
+    remedy: `Start a new run to publish the line's tip to ${snapshotChannel(line)}.`,
+  });
+  return channel;
 }
 
 /** The guard asks no store, so any higher final tag keeps a version from `latest`. */
