@@ -168,3 +168,13 @@ test("the commands finish a backport whose conflict is resolved to the line's ow
   await finish({ 'index.js': 'fixed in its own way\n' });
   expect(remote.message(pull.head)).toContain(`cherry picked from commit ${fix}`);
 });
+
+test('away from GitHub too, the commands finish a backport that is resolved to no change', async ({ sandbox }) => {
+  const remote = threeLines(sandbox);
+  remote.commit(MINOR, { 'index.js': 'fixed in its own way\n' });
+  const fix = remote.commit(MAJOR, { 'index.js': 'fixed\n' });
+  const { summary } = await remote.checkout(MAJOR).action('backport', { commit: fix, to: MINOR }).exits(3);
+  const { finish } = await follow(remote.clone(), summary.replace(/\n# resolve.*\n/, '\n```\n```sh\n'));
+  await finish({ 'index.js': 'fixed in its own way\n' });
+  expect(remote.message(MINOR)).toContain(`cherry picked from commit ${fix}`);
+});
