@@ -27,6 +27,9 @@ export async function conflictOnGitHub(sandbox: Sandbox, options: RemoteOptions 
   return { remote, github };
 }
 
+export const unmergedFiles = (clone: Workspace) =>
+  clone.git('diff', '--name-only', '--diff-filter=U', '-z').split('\0').filter(Boolean);
+
 /** Runs the first block of commands in a pull request's body, as a person would; `finish` runs the second. */
 export async function follow(clone: Workspace, body: string | null | undefined) {
   const [before = '', after = ''] = [...(body ?? '').matchAll(/```sh\n([\s\S]*?)\n```/g)].map(
@@ -36,7 +39,7 @@ export async function follow(clone: Workspace, body: string | null | undefined) 
   await clone.sh(commands.slice(0, -1).join('\n')).exits(0);
   await clone.sh(commands.at(-1) ?? '');
   return {
-    unmerged: clone.git('diff', '--name-only', '--diff-filter=U', '-z').split('\0').filter(Boolean),
+    unmerged: unmergedFiles(clone),
     async finish(files: Record<string, string>) {
       clone.write(files);
       clone.git('add', '--all');

@@ -1,4 +1,5 @@
-import { follow } from '../../merge/scenes.ts';
+import { expect } from 'vitest';
+import { follow, unmergedFiles } from '../../merge/scenes.ts';
 import type { MergeMethod, Pull } from '../../support/github/state.ts';
 import { fileAt, render, wordsIn } from './source.ts';
 import type { Turn } from './turn.ts';
@@ -46,12 +47,13 @@ export async function accept(world: World, pull: Pull, method: MergeMethod) {
   return 'find a pull request outdated';
 }
 
-/** Pastes the commands of the pull request, and keeps what each side added and removed in the files that conflict. */
+/** Follows the pull request, by its commands or by `releng resolve`, and keeps what each side added and removed in the files that conflict. */
 async function resolve(world: World, pull: Pull) {
-  world.story.push(`resolve #${pull.number}`);
   world.resolvedBodies.add(pull.body);
   const clone = world.remote.clone(pull.base);
-  const { unmerged, finish } = await follow(clone, pull.body);
+  const byReleng = pull.number % 2 === 0 ? await startResolve(world, clone, pull) : undefined;
+  world.story.push(`resolve #${pull.number}${byReleng ? ' with releng' : ''}`);
+  const { unmerged, finish } = byReleng ?? (await follow(clone, pull.body));
   const resolved = unmerged.map((path) => {
     const [base, ours, theirs] = [1, 2, 3].map((stage) => wordsIn(readStage(clone, stage, path)));
     const stands = ({ word }) =>
@@ -60,6 +62,22 @@ async function resolve(world: World, pull: Pull) {
     return [path, render(fileAt(path), world.changes.filter(stands))];
   });
   await finish(Object.fromEntries(resolved));
+}
+
+/** Undefined when releng finds no conflict to start on, because the lines have changed since the pull request was opened. */
+async function startResolve(world: World, clone, pull: Pull) {
+  const asPerson = { token: world.github.tokens.app };
+  const started = await clone.cli(['resolve', '--from', pull.head, '--json'], asPerson);
+  expect(started.log).not.toMatch(/This is a bug in releng|git \S+ failed/);
+  if (started.code !== 0 || JSON.parse(started.stdout).result !== 'conflict') return undefined;
+  return {
+    unmerged: unmergedFiles(clone),
+    async finish(files: Record<string, string>) {
+      clone.write(files);
+      clone.git('add', '--all');
+      await clone.cli('resolve --continue', asPerson).exits(0);
+    },
+  };
 }
 
 function readStage(clone, stage: number, path: string) {
