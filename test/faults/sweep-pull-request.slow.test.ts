@@ -13,6 +13,15 @@ async function protectedTrunk(sandbox) {
   return { remote, github };
 }
 
+async function squashedRequest(sandbox, command: string, inputs) {
+  const { remote, github } = await protectedTrunk(sandbox);
+  await remote.checkout().action(command, inputs).exits(0);
+  github.mergePull(1, 'squash');
+  // The sweep strikes the calls of its own run alone.
+  github.requests.length = 0;
+  return { remote, github };
+}
+
 const SCENARIOS: Scenario[] = [
   {
     name: 'cut-branch through a pull request',
@@ -30,19 +39,22 @@ const SCENARIOS: Scenario[] = [
     prepare: protectedTrunk,
   },
   {
+    name: 'cut-branch after its pull request is merged',
+    command: 'cut-branch',
+    on: 'master',
+    inputs: { 'merge-up': false },
+    // Only a job that is run again can be told from a request for the next cut.
+    env: { GITHUB_RUN_ATTEMPT: '2' },
+    writes: ['pulls/update', PUSH, PUSH],
+    prepare: (sandbox) => squashedRequest(sandbox, 'cut-branch', {}),
+  },
+  {
     name: 'resume after that pull request is squashed',
     command: 'resume',
     on: 'master',
     inputs: { 'publish-workflow': 'publish.yml' },
     writes: [PUSH, 'actions/create-workflow-dispatch', PUSH],
-    async prepare(sandbox) {
-      const { remote, github } = await protectedTrunk(sandbox);
-      await remote.checkout().action('create-version', { cut: true }).exits(0);
-      github.mergePull(1, 'squash');
-      // The sweep strikes the calls of its own run alone.
-      github.requests.length = 0;
-      return { remote, github };
-    },
+    prepare: (sandbox) => squashedRequest(sandbox, 'create-version', { cut: true }),
   },
 ];
 

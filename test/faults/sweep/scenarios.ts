@@ -17,6 +17,7 @@ export interface Scenario {
   /** Of the checkout, which is shallow by default. */
   depth?: number;
   inputs?: Inputs;
+  env?: Record<string, string>;
   /** The writing calls of an undisturbed run, in order. */
   writes: string[];
   /** Each push is for a line of its own, and is made even if the one before was refused. */

@@ -60,7 +60,7 @@ async function setStage(scenario: Scenario, sandbox) {
   }
 
   // As in a re-run of a job, every run starts from the same commit.
-  const run = () => checkout.action(scenario.command, scenario.inputs, { env: { OUTSIDE: outside } });
+  const run = () => checkout.action(scenario.command, scenario.inputs, { env: { ...scenario.env, OUTSIDE: outside } });
   return { github, look, run };
 }
 
