@@ -145,13 +145,18 @@ test('a project in a folder gets workflows at the root that work there', async (
 
 test('a project without a version will get one, and a later run shows what it would now write', async ({ sandbox }) => {
   const release = 'on:\n  release:\n    types: [published]\n';
-  const files = { '.github/workflows/announce.yml': release, '.github/workflows/ci.yml': 'on: [push]\n' };
+  const files = {
+    '.github/workflows/announce.yml': release,
+    '.github/workflows/ci.yml': 'on: [push] # not only tags\n',
+    '.github/workflows/upload.yml': "on:\n  push:\n    tags: ['*']\n",
+  };
   const remote = createRemote(sandbox, { project: () => ({ 'main.c': '' }), files });
   const clone = remote.clone();
 
   const first = await clone.cli(`${INIT} --app-id 4242`).exits(0);
   expect(first.stderr).toMatch(/master starts at 1.0.0-SNAPSHOT, and gets \d+ files and VERSION/);
   expect(first.stderr).toContain('so announce.yml (on: release) would stop running');
+  expect(first.stderr).toContain('warning: upload.yml would not start for a tag');
   expect(first.stderr).toContain('RELEASE_MANAGERS');
   expect((await clone.cli('init --json').exits(0)).outputs).toMatchObject({ files: [], differences: [] });
 

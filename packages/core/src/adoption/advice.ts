@@ -77,17 +77,26 @@ export function doubtsAbout({ survey, isConfigured, configPath, remote }: Draft)
 
 const UNNUMBERED_RELEASE_BRANCH = /^(stable|maint|maintenance|lts)$/i;
 
-/** A warning about the project's own workflows that start on a release, given once, with the promoting workflow. */
+/** Warnings about the project's own workflows that start on a release or a tag, given once, with the promoting workflow. */
 export async function silencedWorkflows({ repo, layout }: Draft, written: string[]): Promise<Finding[]> {
   if (!written.some((path) => path.endsWith('-promote.yml'))) return [];
-  const onRelease = await workflowsStartedBy(folderTree(repo.checkout.root), 'release');
-  if (onRelease.length === 0) return [];
-  return [
-    {
+  const root = folderTree(repo.checkout.root);
+  const warnings: Finding[] = [];
+  const onRelease = await workflowsStartedBy(root, 'release');
+  if (onRelease.length > 0) {
+    warnings.push({
       message: `A release that the default token publishes starts no workflow, so ${someOf(onRelease)} (on: release) would stop running.`,
       remedy: `Give ${workflowPrefix(layout.project)}-promote.yml an App's token, as its comments show, or move that work into \`deliver\`.`,
-    },
-  ];
+    });
+  }
+  const onTags = (await workflowsStartedBy(root, 'tags')).filter((name) => !name.startsWith('releng-'));
+  if (onTags.length > 0) {
+    warnings.push({
+      message: `${someOf(onTags)} would not start for a tag that the default token pushes, and with any other token would run before the version is certified.`,
+      remedy: 'If that publishes, move its steps into `build` and `deliver`, and take its `tags` trigger away.',
+    });
+  }
+  return warnings;
 }
 
 /** What is left to do on GitHub and in the files. Each step is given only with the file that needs it. */

@@ -6,8 +6,11 @@ import type { Tree } from '../model/tree.ts';
 
 const FOLDER = '.github/workflows';
 
+/** `tags` is a push for which the workflow names tags. One that starts on every push is no release workflow. */
+type ReleaseEvent = 'release' | 'tags';
+
 /** The names of the workflow files that `event` starts. `root` is the repository's root, and not a project's folder. */
-export async function workflowsStartedBy(root: Tree, event: string): Promise<string[]> {
+export async function workflowsStartedBy(root: Tree, event: ReleaseEvent): Promise<string[]> {
   const files = (await root.list(FOLDER)).filter(({ name }) => /\.ya?ml$/.test(name));
   const started = files.map(async ({ name }) => {
     // GitHub would not start a workflow that cannot be read either.
@@ -16,12 +19,14 @@ export async function workflowsStartedBy(root: Tree, event: string): Promise<str
   return (await Promise.all(started)).flat();
 }
 
-async function isStartedBy(root: Tree, path: string, event: string): Promise<boolean> {
+async function isStartedBy(root: Tree, path: string, event: ReleaseEvent): Promise<boolean> {
   const bytes = await root.read(path, LIMITS.configBytes);
   const text = bytes && decodeText(path, bytes);
   // Parsing is slow, and most workflows never name the event.
   if (!text?.includes(event)) return false;
-  const on = parseDocument(text).get('on');
+  const workflow = parseDocument(text);
+  if (event === 'tags') return workflow.hasIn(['on', 'push', 'tags']);
+  const on = workflow.get('on');
   if (isMap(on)) return on.items.some(({ key }) => String(key) === event);
   if (isSeq(on)) return on.items.map(String).includes(event);
   return on === event;
