@@ -69,6 +69,26 @@ export function lookUpProperty(scope: PomScope, name: string): ValuePiece | unde
   return definition ? { ...definition.value, property: name } : coordinate;
 }
 
+/** The profiles that define a property which `values` may use, directly or through other properties. */
+export function profilesBehind(scope: PomScope, values: (Span | undefined)[]): Set<string> {
+  const names = new Set(values.flatMap(propertyNamesIn));
+  const profiles = new Set<string>();
+  // A loop over a set also visits what is added to it on the way.
+  for (const name of names) {
+    // Following so many would be slow, and naming every profile is never wrong.
+    if (names.size > LIMITS.nesting) return new Set(lineage(scope).flatMap((pom) => pom.propertyProfiles));
+    const definitions = definitionsOf(scope, name);
+    for (const { profile } of definitions) if (profile !== undefined) profiles.add(profile);
+    const meanings = [coordinateNamed(scope, name), ...definitions.map(({ value }) => value)];
+    for (const inner of meanings.flatMap(propertyNamesIn)) names.add(inner);
+  }
+  return profiles;
+}
+
+function propertyNamesIn(value: Span | undefined): string[] {
+  return value?.text.match(/(?<=\$\{)[^${}]+(?=\})/g) ?? [];
+}
+
 /** The pieces that `value` is made of, wherever each is written. An unknown property stays as it is. */
 export function piecesOf(scope: PomScope, value: Span): ValuePiece[] {
   let parts = 0;

@@ -3,7 +3,15 @@ import type { ConsumerProblem } from '../consumers.ts';
 import { ifOutside, ifSnapshot } from '../project/dependencies.ts';
 import type { Root, UnreleasedDependency } from '../project/reading.ts';
 import type { ReleasedValue } from '../released-value.ts';
-import { interpolate, lineage, lookUpProperty, moduleNameOf, moduleVersionOf, type PomScope } from './expressions.ts';
+import {
+  interpolate,
+  lineage,
+  lookUpProperty,
+  moduleNameOf,
+  moduleVersionOf,
+  type PomScope,
+  profilesBehind,
+} from './expressions.ts';
 import { type ArtifactReference, type Coordinates, readPom } from './pom.ts';
 
 /** An artifact that a module names, with the scope in which its version is evaluated. */
@@ -20,7 +28,7 @@ export function artifactNameOf(scope: PomScope, reference: Coordinates & { isPlu
 
 /**
  * Each artifact that a module names, once for every value that its version can take: in each profile that defines
- * properties, and, for what a parent names, with this module's own properties.
+ * a property which it uses, and, for what a parent names, with this module's own properties.
  */
 export function artifactUsesOf(scope: PomScope): ArtifactUse[] {
   const { pom } = scope;
@@ -30,11 +38,14 @@ export function artifactUsesOf(scope: PomScope): ArtifactUse[] {
     version !== undefined && pom.properties.has(version.text.slice('${'.length, -'}'.length));
   const handedDown =
     pom.properties.size > 0 ? parents.flatMap(({ references }) => references.filter(isOverridden)) : [];
-  const propertyProfiles = new Set([pom, ...parents].flatMap((each) => each.propertyProfiles));
+  const propertyProfiles = [...new Set([pom, ...parents].flatMap((each) => each.propertyProfiles))];
 
   return [...parent, ...pom.references, ...handedDown].flatMap((reference) => {
-    const variesByProfile = reference.profile === undefined && reference.version?.text.includes('${');
-    const profiles = variesByProfile ? [undefined, ...propertyProfiles] : [reference.profile];
+    const { groupId, artifactId, version, profile: ownProfile } = reference;
+    const variesByProfile = ownProfile === undefined && version?.text.includes('${') && propertyProfiles.length > 0;
+    if (!variesByProfile) return { scope: { ...scope, profile: ownProfile }, reference };
+    const deciding = profilesBehind(scope, [groupId, artifactId, version]);
+    const profiles = [undefined, ...propertyProfiles.filter((profile) => deciding.has(profile))];
     return profiles.map((profile) => ({ scope: { ...scope, profile }, reference }));
   });
 }

@@ -40,6 +40,19 @@ test('edits a reactor, and nothing that merely has its number', () =>
     'src/it/pom.xml': child('fixture', same.v),
   })));
 
+test("edits a profile's property that a reference reaches only through another property", () =>
+  expectExactEdits(({ v }, same) => ({
+    'pom.xml': pom(
+      id('root', v),
+      modules('a'),
+      '<properties><outer>${inner}</outer><inner>0.9.0</inner></properties>',
+      `<dependencyManagement>${needs(id('a', '${outer}'))}</dependencyManagement>`,
+      profile('local', `<properties><inner>${v}</inner></properties>`),
+      profile('other', `<properties><unused>${same.v}</unused></properties>`),
+    ),
+    'a/pom.xml': child('a', v),
+  })));
+
 test('edits `revision`, and keeps the placeholder', () =>
   expectExactEdits(({ v }) => ({
     'pom.xml': pom(id('root', '${revision}'), modules('a'), `<properties><revision>${v}</revision></properties>`),
