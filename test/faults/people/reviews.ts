@@ -30,7 +30,7 @@ export function close({ world, dice }: Turn) {
 
 /** Resolves the pull request if it asks for that, and presses the button. GitHub refuses one that conflicts. */
 export async function accept(world: World, pull: Pull, method: MergeMethod) {
-  const isResolved = world.resolvedBodies.has(pull.body);
+  const isResolved = world.resolvedBodies.get(pull.number) === pull.body;
   if (pull.body.includes('### Conflicts') && !isResolved) await resolve(world, pull);
   pull.draft = false;
   for (const attempt of method === 'rebase' ? (['rebase', 'squash'] as const) : [method]) {
@@ -49,7 +49,7 @@ export async function accept(world: World, pull: Pull, method: MergeMethod) {
 
 /** Follows the pull request, by its commands or by `releng resolve`, and keeps what each side added and removed in the files that conflict. */
 async function resolve(world: World, pull: Pull) {
-  world.resolvedBodies.add(pull.body);
+  world.resolvedBodies.set(pull.number, pull.body);
   const clone = world.remote.clone(pull.base);
   const byReleng = pull.number % 2 === 0 ? await startResolve(world, clone, pull) : undefined;
   world.story.push(`resolve #${pull.number}${byReleng ? ' with releng' : ''}`);

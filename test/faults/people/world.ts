@@ -140,8 +140,8 @@ export async function createWorld(
     moved: new Set<string>(),
     /** The files of which a message has said that keep-target left a change out. */
     namedAsKept: new Set<string>(),
-    /** The texts of the pull requests whose commands someone has followed. */
-    resolvedBodies: new Set<string>(),
+    /** For each pull request whose commands someone has followed, the text that it had then. */
+    resolvedBodies: new Map<number, string>(),
     /** For each version that was asked for, the remote as it was then. */
     askedFor: new Map<string, State>(),
     burned: new Set<string>(),
