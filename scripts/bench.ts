@@ -19,8 +19,9 @@ if (unknown.length > 0) {
   process.exit(2);
 }
 
+const refFormat = process.env.GIT_DEFAULT_REF_FORMAT ?? 'files';
 console.log(
-  `${cpus().length} x ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}, ${git(ROOT, '--version')}\n`,
+  `${cpus().length} x ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}, ${git(ROOT, '--version')} with ${refFormat}\n`,
 );
 for (const [name, part] of Object.entries(PARTS)) if (asked.length === 0 || asked.includes(name)) part();
 for (const path of clones) realHistory(path);

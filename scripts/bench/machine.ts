@@ -15,7 +15,7 @@ writeFileSync(
   '[user]\nname = Bench\nemail = bench@example.invalid\n[gc]\nauto = 0\n[receive]\nautoGc = false\n',
 );
 const inherited = Object.entries(process.env).filter(
-  ([name]) => !/^(GIT_(?!SSL)|GITHUB_|GH_|RELENG_|npm_(?!config_registry))/.test(name),
+  ([name]) => !/^(GIT_(?!SSL|DEFAULT_REF_FORMAT)|GITHUB_|GH_|RELENG_|npm_(?!config_registry))/.test(name),
 );
 const ENV = { ...Object.fromEntries(inherited), GIT_CONFIG_GLOBAL: gitConfig, GIT_CONFIG_NOSYSTEM: '1' };
 
