@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createRemote, expect, FIGURE_2, plainProject, type Sandbox, startGitHub, test } from '../support/fixture.ts';
@@ -85,22 +86,41 @@ test("with a config, the guard fetches the top line's tip in one call, to learn 
   expect(callsTo(github)).toBe(2);
 });
 
+async function startsOfGit(sandbox: Sandbox, clone, command: string) {
+  const trace = join(sandbox.folder(), 'trace');
+  await clone.cli(command, { env: { GIT_TRACE2_EVENT: trace } }).exits(0);
+  // What git starts in turn has a slash in its session id.
+  const starts = [...readFileSync(trace, 'utf8').matchAll(/"event":"start","sid":"[^"/]+"/g)].length;
+  expect(starts).toBeGreaterThan(0);
+  return starts;
+}
+
 test('git starts as often for 200 modules as for 2', async ({ sandbox }) => {
   const starts = [];
   for (const modules of [2, 200]) {
     const { remote, fix } = withFix(sandbox, 3, modules);
     fix();
-    const trace = join(sandbox.folder(), 'trace');
-    await remote
-      .clone(LOWEST)
-      .cli('create-version --build none', { env: { GIT_TRACE2_EVENT: trace } })
-      .exits(0);
+    starts.push(await startsOfGit(sandbox, remote.clone(LOWEST), 'create-version --build none'));
     expect(JSON.parse(remote.read('v1.0.1', `packages/${modules - 1}/package.json`)).version).toBe('1.0.1');
-    // What git starts in turn has a slash in its session id.
-    starts.push(readFileSync(trace, 'utf8').match(/"event":"start","sid":"[^"/]+"/g)?.length);
   }
-  expect(starts[0]).toBeGreaterThan(0);
   expect(starts[1]).toBe(starts[0]);
+});
+
+test('the commands that read the history start git as often for 300 tags as for 3', async ({ sandbox }) => {
+  const commands = ['status', 'check', 'init --dry-run', 'create-version --build none --dry-run'];
+  const starts = [];
+  for (const tags of [3, 300]) {
+    const { remote, fix } = withFix(sandbox, 3);
+    const commit = remote.sha('v1.0.0');
+    const old = Array.from({ length: tags }, (_, minor) => `create refs/tags/v0.${minor}.0 ${commit}\n`);
+    execFileSync('git', ['update-ref', '--stdin'], { cwd: remote.dir, env: sandbox.env, input: old.join('') });
+    fix();
+    const clone = remote.clone(LOWEST);
+    const counts = [];
+    for (const command of commands) counts.push(await startsOfGit(sandbox, clone, command));
+    starts.push(counts);
+  }
+  expect(starts[1]).toEqual(starts[0]);
 });
 
 test('200 modules written at once reach the trial build and the remote, from a shallow checkout', async ({
