@@ -1,5 +1,6 @@
 import { expect } from 'vitest';
 import { follow, unmergedFiles } from '../../merge/scenes.ts';
+import { UNSAFE_REBASE } from '../../support/github/merging.ts';
 import type { MergeMethod, Pull } from '../../support/github/state.ts';
 import { fileAt, render, wordsIn } from './source.ts';
 import type { Turn } from './turn.ts';
@@ -37,7 +38,7 @@ export async function accept(world: World, pull: Pull, method: MergeMethod) {
     try {
       world.github.mergePull(pull.number, attempt);
     } catch (error) {
-      if (!/CONFLICT/.test(String(error.stdout))) throw error;
+      if (!/CONFLICT/.test(String(error.stdout)) && error.message !== UNSAFE_REBASE) throw error;
       continue;
     }
     world.story.push(`${attempt} #${pull.number} (${pull.head})`);

@@ -20,13 +20,18 @@ export function refreshPulls({ pulls, remote }: State) {
   return pulls;
 }
 
-function rebased({ remote }: State, pull: Pull, base: string) {
+/** GitHub does not offer a rebase whose files would differ from those of a merge. */
+export const UNSAFE_REBASE = 'This branch cannot be rebased safely.';
+
+/** `merged` is the tree that a merge would give. */
+function rebased({ remote }: State, pull: Pull, base: string, merged: string) {
   const dir = remote.sandbox.folder('rebase');
   const git = (...args: string[]) => remote.sandbox.git(dir, ...args);
   git('clone', '--shared', '--no-checkout', remote.dir, '.');
   git('checkout', '--detach', pull.sha);
   // GitHub always writes new commits, also where a fast-forward would do.
   git('rebase', '--force-rebase', '--ignore-date', '--signoff', base);
+  if (git('rev-parse', 'HEAD^{tree}') !== merged) throw new Error(UNSAFE_REBASE);
   remote.git('fetch', '--no-tags', dir, 'HEAD');
   return git('rev-parse', 'HEAD');
 }
@@ -43,7 +48,7 @@ export function mergePull(state: State, number: number, method: MergeMethod) {
   const tip = {
     merge: () => commit('-p', pull.sha, '-m', subject, '-m', pull.title),
     squash: () => commit('-m', `${pull.title} (#${number})`),
-    rebase: () => rebased(state, pull, base),
+    rebase: () => rebased(state, pull, base, tree),
   }[method]();
   remote.git('update-ref', `refs/heads/${pull.base}`, tip, base);
   Object.assign(pull, { state: 'closed', mergedAt: now(), mergeCommit: tip });
