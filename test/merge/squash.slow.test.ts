@@ -58,19 +58,37 @@ test('a revert beside a later edit is still a revert, also when another squash h
   expect((await mergeUp(remote).exits(0)).outputs.conflicts).toBe('["code.txt"]');
 });
 
-test('a fix that is merged again does not bring back what a later squash had reverted', async ({ sandbox }) => {
-  const { remote, github } = await squashedFix(sandbox, { more: { 'second.txt': 'second\n' } });
-  remote.commit(MINOR, { 'second.txt': null });
-  await mergeUp(remote, { via: 'pull-request' }).exits(0);
-  github.mergePull(2, 'squash');
-  remote.commit(MAJOR, { 'code.txt': 'one\ntwo\nfeature\n' });
-  await mergeUp(remote).exits(0);
-  await (await follow(remote.clone(), github.pulls()[2].body)).finish({ 'code.txt': 'one\nfixed\nfeature\n' });
-  github.mergePull(3, 'squash');
+test.for(['squash', 'merge'])(
+  'a fix that goes up again by a %s does not bring back what a later squash had reverted',
+  async (method, { sandbox }) => {
+    const { remote, github } = await squashedFix(sandbox, { more: { 'second.txt': 'second\n' } });
+    remote.commit(MINOR, { 'second.txt': null, 'third.txt': 'third\n' });
+    await mergeUp(remote, { via: 'pull-request' }).exits(0);
+    github.mergePull(2, 'squash');
+    remote.commit(MAJOR, { 'code.txt': 'one\ntwo\nfeature\n' });
+    await mergeUp(remote).exits(0);
+    await (await follow(remote.clone(), github.pulls()[2].body)).finish({ 'code.txt': 'one\nfixed\nfeature\n' });
+    github.mergePull(3, method);
+    remote.commit(MINOR, { 'third.txt': null });
 
+    expect((await mergeUp(remote).exits(0)).outputs.result).toBe('done');
+    expect(remote.read(TRUNK, 'code.txt')).toBe('one\nfixed\nfeature\n');
+    expect(remote.files(TRUNK).filter((path) => path.endsWith('.txt'))).toEqual(['code.txt']);
+  },
+);
+
+test('a squashed revert of a squashed fix troubles nobody, also beside an edit of the target', async ({ sandbox }) => {
+  const remote = threeLines(sandbox, { files: { 'code.txt': CODE } });
+  const github = await startGitHub(remote);
+  remote.commit(MAJOR, { 'code.txt': 'one\ntwo\nfeature\n' });
+  for (const [index, word] of ['fixed', 'two'].entries()) {
+    remote.commit(MINOR, { 'code.txt': `one\n${word}\nthree\n` });
+    await mergeUp(remote, { via: 'pull-request' }).exits(0);
+    await (await follow(remote.clone(), github.pulls()[index].body)).finish({ 'code.txt': `one\n${word}\nfeature\n` });
+    github.mergePull(index + 1, 'squash');
+  }
   expect((await mergeUp(remote).exits(0)).outputs.result).toBe('done');
-  expect(remote.read(TRUNK, 'code.txt')).toBe('one\nfixed\nfeature\n');
-  expect(remote.files(TRUNK)).not.toContain('second.txt');
+  expect(remote.read(TRUNK, 'code.txt')).toBe('one\ntwo\nfeature\n');
 });
 
 test('a revert that arrives in the same run is merged after the squash that is made again', async ({ sandbox }) => {

@@ -5,7 +5,8 @@ import type { LiveLine } from '../../repository/remote.ts';
 import type { Repository } from '../../repository/repository.ts';
 import { type Committer, ownMessage } from '../../repository/revision.ts';
 import { commitHop, decisionsOf, type Hop, mergeHop } from './hop.ts';
-import { findSquashes, outcomeOfSquash, type Squash } from './squashes.ts';
+import { outcomesOfSquashes } from './squash-outcomes.ts';
+import { findSquashes, type Squash } from './squashes.ts';
 
 /** Where a hop starts from, once the squashes of earlier pull requests are accounted for. */
 export interface Recovery {
@@ -30,10 +31,15 @@ export async function recoverFromSquashes(
   target: LiveLine,
 ): Promise<Recovery> {
   const squashes = await findSquashes(repo, lines, lower, target.tip);
+  const outcomes = await outcomesOfSquashes(
+    repo,
+    squashes.map(({ pull }) => pull),
+    target.tip,
+  );
   const notes: string[] = [];
   let onto = target.tip;
   for (const [index, squash] of squashes.entries()) {
-    const standing = await outcomeOfSquash(repo, squash, onto);
+    const standing = outcomes[index];
     // A later pull request was made on top of this one's change, so any work on its lines since then is no revert.
     const builtOn =
       standing === 'reworked' && squashes.slice(index + 1).some(({ pull }) => pull.number > squash.pull.number);

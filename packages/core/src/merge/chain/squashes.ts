@@ -1,22 +1,17 @@
-import { diffTrees } from '../../git/diff.ts';
 import { isAncestor, listCommits, mergeBases } from '../../git/history.ts';
-import { type LoggedCommit, logCommits } from '../../git/log.ts';
-import type { Conflict } from '../../git/merge-tree.ts';
+import { type LoggedCommit, logCommits, readCommits } from '../../git/log.ts';
 import type { Objects } from '../../git/objects.ts';
-import { type Item, kindOf } from '../../git/trees.ts';
 import type { Lander } from '../../landing/land.ts';
 import type { MergedPullRequest } from '../../landing/pull-requests.ts';
-import { orRefusal, Refusal } from '../../model/refusal.ts';
 import type { LiveLine } from '../../repository/remote.ts';
 import type { RevisionReader } from '../../repository/revision.ts';
-import { type Commits, mergeNeutrally } from '../neutral.ts';
 import { heldCommit } from './hop-heads.ts';
 import { findMergedHops } from './merged-hops.ts';
+import { fetchHead, standingOfChange } from './squash-outcomes.ts';
 
 /**
  * After a squash or a rebase, the target has the changes of a pull request but not the lower line's commits, so git
- * does not know that they have arrived. This module gathers the evidence: which commits such a pull request held, and
- * whether its change is still there.
+ * does not know that they have arrived. This module finds such pull requests, and the commits that they held.
  */
 
 /** One of the chain's pull requests, whose commits were rewritten on their way into the target. */
@@ -69,26 +64,35 @@ async function thoseThatReached(
   lower: string,
   target: string,
 ): Promise<MergedPullRequest[]> {
+  let unseen = await withoutThoseMerged(objects, pulls, target);
+  if (unseen.length === 0) return [];
   const found: MergedPullRequest[] = [];
-  const arrived = new Set(pulls.length > 0 ? await listCommits(objects, [target], [lower]) : []);
-  let unseen = pulls;
+  const arrived = new Set(await listCommits(objects, [target], [lower]));
   for (;;) {
     const pull = unseen.find(({ landedAs }) => arrived.has(landedAs));
     if (!pull) return found.sort((a, b) => b.number - a.number);
     unseen = unseen.filter((other) => other !== pull);
-
-    const recorded = heldCommit(pull.body);
-    if (recorded && (await isAncestor(objects, recorded, target))) {
-      // Older pull requests of that hop held older commits, so the target has those too.
-      unseen = unseen.filter(({ head, number }) => head !== pull.head || number > pull.number);
-      continue;
-    }
     found.push(pull);
     // Its head may hold the squash of a pull request further down, whose change has then arrived with it.
     if (unseen.some(({ landedAs }) => !arrived.has(landedAs)) && (await fetchHead(objects, pull))) {
       for (const commit of await listCommits(objects, [pull.headCommit], [target, lower])) arrived.add(commit);
     }
   }
+}
+
+/** Most pull requests were merged properly, or have been accounted for since: `target` has the commit that they record. */
+async function withoutThoseMerged(
+  objects: Objects,
+  pulls: MergedPullRequest[],
+  target: string,
+): Promise<MergedPullRequest[]> {
+  const recorded = pulls.flatMap(({ body }) => heldCommit(body) ?? []);
+  // A commit that is not here is not in the target either.
+  const here = (await readCommits(objects, recorded)).map(({ sha }) => sha);
+  if (here.length === 0) return pulls;
+  const lacking = new Set(await listCommits(objects, here, [target]));
+  const merged = new Set<string | undefined>(here.filter((commit) => !lacking.has(commit)));
+  return pulls.filter(({ body }) => !merged.has(heldCommit(body)));
 }
 
 /** The head is the witness, and not the body, because a person may have added commits to it or dropped some. */
@@ -112,10 +116,6 @@ async function commitsHeld(
   return lacking.map(({ sha }) => sha).filter((sha) => !parents.has(sha));
 }
 
-async function fetchHead(objects: Objects, pull: MergedPullRequest): Promise<boolean> {
-  return !((await orRefusal(objects.fetchHistory([pull.headCommit]))) instanceof Refusal);
-}
-
 /**
  * The commits of the lower line of which `head` holds a rebased copy. A rebase keeps a commit's author, date and
  * subject. The list ends before the first change that the head lacks, as recording a later commit would record it too.
@@ -136,62 +136,4 @@ async function rebasedInto(repo: RevisionReader, head: string, lower: string, ta
     else if ((await standingOfChange(repo, change)) !== 'stands') break;
   }
   return rebased;
-}
-
-export type SquashOutcome =
-  | 'stands'
-  /** Some of it was taken back, so that it could be applied again. */
-  | 'undone'
-  /** Its lines were changed again. Nothing shows whether it lives on in them. */
-  | 'reworked';
-
-/** What has become, in the commit `target`, of the change that the pull request brought. */
-export async function outcomeOfSquash(repo: RevisionReader, { pull }: Squash, target: string): Promise<SquashOutcome> {
-  const { objects } = repo;
-  if (!(await fetchHead(objects, pull))) return 'undone';
-  // These bases give the difference that GitHub showed, whichever way the pull request was merged.
-  const bases = await mergeBases(objects, pull.headCommit, [`${pull.landedAs}^`]);
-  return standingOfChange(repo, { lower: pull.headCommit, bases, target });
-}
-
-/** A change stands when applying it once more would change nothing. */
-async function standingOfChange(repo: RevisionReader, change: Commits): Promise<SquashOutcome> {
-  if (change.bases.length === 0) return 'undone';
-  const { tree, conflicts, sides } = await mergeNeutrally(repo, change);
-  const conflicting = new Set(conflicts.map(({ path }) => path));
-  const changed = await diffTrees(repo.objects, sides.target, tree);
-  if (changed.some(({ path }) => !conflicting.has(path))) return 'undone';
-
-  // Git also reports a conflict when the target has only edited a neighbouring line.
-  const outcomes = await Promise.all(conflicts.map((conflict) => outcomeOfLines(repo.objects, conflict)));
-  if (outcomes.includes('undone')) return 'undone';
-  return outcomes.includes('reworked') ? 'reworked' : 'stands';
-}
-
-const LARGEST_FILE = 10_000_000;
-
-/** The change to one file stands when the target's copy has every line that it added, and none that it removed. */
-async function outcomeOfLines(objects: Objects, { sides }: Conflict): Promise<SquashOutcome> {
-  const before = sides.base ? await countLines(objects, sides.base) : new Map<string, number>();
-  const after = sides.lower && (await countLines(objects, sides.lower));
-  const now = sides.target && (await countLines(objects, sides.target));
-  if (!before || !after || !now) return 'reworked';
-
-  const trend = (counts: Map<string, number>, line: string) =>
-    Math.sign((counts.get(line) ?? 0) - (before.get(line) ?? 0));
-  const changed = [...new Set([...before.keys(), ...after.keys()])].filter((line) => trend(after, line) !== 0);
-  if (changed.length > 0 && changed.every((line) => trend(now, line) === trend(after, line))) return 'stands';
-  // An added line that is gone may have been edited. Only a removed line that is back shows a revert.
-  const removedSome = changed.some((line) => trend(after, line) < 0);
-  return removedSome && changed.every((line) => trend(now, line) === 0) ? 'undone' : 'reworked';
-}
-
-/** How often each line occurs. Undefined for what is not a file, or is too large to read. */
-async function countLines(objects: Objects, item: Item): Promise<Map<string, number> | undefined> {
-  if (kindOf(item) !== 'file') return undefined;
-  const { content } = await objects.read(item.oid, LARGEST_FILE);
-  if (!content) return undefined;
-  const counts = new Map<string, number>();
-  for (const line of content.toString('latin1').split('\n')) counts.set(line, (counts.get(line) ?? 0) + 1);
-  return counts;
 }
