@@ -58,6 +58,18 @@ test('a revert beside a later edit is still a revert, also when another squash h
   expect((await mergeUp(remote).exits(0)).outputs.conflicts).toBe('["code.txt"]');
 });
 
+test('a fix whose line was rewritten is not recorded as merged, also when another squash has followed', async ({
+  sandbox,
+}) => {
+  const { remote, github, fix } = await squashedFix(sandbox);
+  remote.commit(MINOR, { 'second.txt': 'second\n' });
+  await mergeUp(remote, { via: 'pull-request' }).exits(0);
+  github.mergePull(2, 'squash');
+  remote.commit(MAJOR, { 'code.txt': replace('fixed', 'rewritten') });
+  expect((await mergeUp(remote).exits(0)).outputs.conflicts).toBe('["code.txt"]');
+  expect(remote.isAncestor(fix, MAJOR)).toBe(false);
+});
+
 test.for(['squash', 'merge'])(
   'a fix that goes up again by a %s does not bring back what a later squash had reverted',
   async (method, { sandbox }) => {

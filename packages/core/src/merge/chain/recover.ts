@@ -5,8 +5,8 @@ import type { LiveLine } from '../../repository/remote.ts';
 import type { Repository } from '../../repository/repository.ts';
 import { type Committer, ownMessage } from '../../repository/revision.ts';
 import { commitHop, decisionsOf, type Hop, mergeHop } from './hop.ts';
-import { outcomesOfSquashes } from './squash-outcomes.ts';
 import { findSquashes, type Squash } from './squashes.ts';
+import { thoseThatStand } from './standing-changes.ts';
 
 /** Where a hop starts from, once the squashes of earlier pull requests are accounted for. */
 export interface Recovery {
@@ -31,21 +31,13 @@ export async function recoverFromSquashes(
   target: LiveLine,
 ): Promise<Recovery> {
   const squashes = await findSquashes(repo, lines, lower, target.tip);
-  const outcomes = await outcomesOfSquashes(
-    repo,
-    squashes.map(({ pull }) => pull),
-    target.tip,
-  );
+  const pulls = squashes.map(({ pull }) => pull);
+  const standing = await thoseThatStand(repo, pulls, target.tip);
   const notes: string[] = [];
   let onto = target.tip;
-  for (const [index, squash] of squashes.entries()) {
-    const standing = outcomes[index];
-    // A later pull request was made on top of this one's change, so any work on its lines since then is no revert.
-    const builtOn =
-      standing === 'reworked' && squashes.slice(index + 1).some(({ pull }) => pull.number > squash.pull.number);
+  for (const squash of squashes) {
     const what = `Pull request #${squash.pull.number} was squashed or rebased into ${target.branch}`;
-
-    const stands = standing === 'stands' || builtOn;
+    const stands = standing.has(squash.pull);
     if (stands && !(await altersWhatCameBack(repo, squash, lower, target, onto))) {
       const note = `${what}; its ancestry is restored up to ${squash.held.join(' and ')} of ${lower.branch}.`;
       notes.push(note);

@@ -7,7 +7,7 @@ import type { LiveLine } from '../../repository/remote.ts';
 import type { RevisionReader } from '../../repository/revision.ts';
 import { heldCommit } from './hop-heads.ts';
 import { findMergedHops } from './merged-hops.ts';
-import { fetchHead, standingOfChange } from './squash-outcomes.ts';
+import { changeStands, fetchHead } from './standing-changes.ts';
 
 /**
  * After a squash or a rebase, the target has the changes of a pull request but not the lower line's commits, so git
@@ -133,7 +133,7 @@ async function rebasedInto(repo: RevisionReader, head: string, lower: string, ta
     // A rebase drops a commit that has become empty, such as one that changed only the version.
     const change = { lower: commit.sha, bases: commit.parents, target: head };
     if (copies.has(identity(commit))) rebased.push(commit.sha);
-    else if ((await standingOfChange(repo, change)) !== 'stands') break;
+    else if (!(await changeStands(repo, change))) break;
   }
   return rebased;
 }

@@ -11,40 +11,28 @@ import { type Commits, mergeNeutrally } from '../neutral.ts';
 
 /** The evidence for a recovery from a squash: whether the change of a pull request is still in the target. */
 
-export type SquashOutcome =
-  | 'stands'
-  /** Some of it was taken back, so that it could be applied again. */
-  | 'undone'
-  /** Its lines were changed again. Nothing shows whether it lives on in them. */
-  | 'reworked';
-
-/** What has become, in the commit `target`, of the change that each pull request brought. They are given oldest first. */
-export async function outcomesOfSquashes(
+/** The pull requests whose change still stands in the commit `target`. They are given oldest first. */
+export async function thoseThatStand(
   repo: RevisionReader,
   pulls: MergedPullRequest[],
   target: string,
-): Promise<SquashOutcome[]> {
-  const outcomes: SquashOutcome[] = [];
-  // A later pull request may have edited or reverted an earlier one's change, and that is not the target's doing. So a
-  // change that does not stand gets a second look, without the later ones.
+): Promise<Set<MergedPullRequest>> {
+  const standing = new Set<MergedPullRequest>();
   let withoutLater = target;
   const later: PulledChange[] = [];
   for (const pull of pulls.toReversed()) {
     const change = await changeOf(repo.objects, pull);
-    if (!change) {
-      outcomes.unshift('undone');
-      continue;
-    }
-    let outcome = await standingOfChange(repo, { ...change, target });
-    if (outcome !== 'stands' && outcomes.length > 0) {
+    if (!change) continue;
+    let stands = await changeStands(repo, { ...change, target });
+    // A later pull request may have edited or reverted this one's change, and that is not the target's doing.
+    if (!stands && later.length > 0) {
       for (const each of later.splice(0)) withoutLater = await takeBack(repo, each, withoutLater);
-      const second = await standingOfChange(repo, { ...change, target: withoutLater });
-      if (second !== 'undone') outcome = second;
+      stands = await changeStands(repo, { ...change, target: withoutLater });
     }
-    outcomes.unshift(outcome);
+    if (stands) standing.add(pull);
     later.push(change);
   }
-  return outcomes;
+  return standing;
 }
 
 /** The difference between a pull request's head, which is `lower`, and its bases. */
@@ -72,35 +60,33 @@ async function takeBack(repo: RevisionReader, { lower, bases: [base] }: PulledCh
 }
 
 /** A change stands when applying it once more would change nothing. */
-export async function standingOfChange(repo: RevisionReader, change: Commits): Promise<SquashOutcome> {
-  if (change.bases.length === 0) return 'undone';
+export async function changeStands(repo: RevisionReader, change: Commits): Promise<boolean> {
+  if (change.bases.length === 0) return false;
   const { tree, conflicts, sides } = await mergeNeutrally(repo, change);
   const conflicting = new Set(conflicts.map(({ path }) => path));
   const changed = await diffTrees(repo.objects, sides.target, tree);
-  if (changed.some(({ path }) => !conflicting.has(path))) return 'undone';
+  if (changed.some(({ path }) => !conflicting.has(path))) return false;
 
   // Git also reports a conflict when the target has only edited a neighbouring line.
-  const outcomes = await Promise.all(conflicts.map((conflict) => outcomeOfLines(repo.objects, conflict)));
-  if (outcomes.includes('undone')) return 'undone';
-  return outcomes.includes('reworked') ? 'reworked' : 'stands';
+  for (const conflict of conflicts) {
+    if (!(await linesStand(repo.objects, conflict))) return false;
+  }
+  return true;
 }
 
 const LARGEST_FILE = 10_000_000;
 
-/** The change to one file stands when the target's copy has every line that it added, and none that it removed. */
-async function outcomeOfLines(objects: Objects, { sides }: Conflict): Promise<SquashOutcome> {
+/** Whether the target's copy has every line that the change added, and lacks every line that it removed. */
+async function linesStand(objects: Objects, { sides }: Conflict): Promise<boolean> {
   const before = sides.base ? await countLines(objects, sides.base) : new Map<string, number>();
   const after = sides.lower && (await countLines(objects, sides.lower));
   const now = sides.target && (await countLines(objects, sides.target));
-  if (!before || !after || !now) return 'reworked';
+  if (!before || !after || !now) return false;
 
   const trend = (counts: Map<string, number>, line: string) =>
     Math.sign((counts.get(line) ?? 0) - (before.get(line) ?? 0));
   const changed = [...new Set([...before.keys(), ...after.keys()])].filter((line) => trend(after, line) !== 0);
-  if (changed.length > 0 && changed.every((line) => trend(now, line) === trend(after, line))) return 'stands';
-  // An added line that is gone may have been edited. Only a removed line that is back shows a revert.
-  const removedSome = changed.some((line) => trend(after, line) < 0);
-  return removedSome && changed.every((line) => trend(now, line) === 0) ? 'undone' : 'reworked';
+  return changed.length > 0 && changed.every((line) => trend(now, line) === trend(after, line));
 }
 
 /** How often each line occurs. Undefined for what is not a file, or is too large to read. */
