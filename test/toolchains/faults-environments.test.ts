@@ -50,9 +50,11 @@ test('an SSH remote with a deploy key, as actions/checkout sets it up', async ({
   const [hostKey, deployKey] = [await sshKey(sandbox), await sshKey(sandbox)];
   const dir = sandbox.folder('ssh');
   writeFileSync(join(dir, 'known'), `* ${readFileSync(`${hostKey}.pub`)}`);
+  // The system's git may be too old for the repository that the tests' git has made.
+  const sameGit = `SetEnv "PATH=${sandbox.env.PATH}"\n`;
   writeFileSync(
     join(dir, 'sshd'),
-    `HostKey ${hostKey}\nAuthorizedKeysFile ${deployKey}.pub\nStrictModes no\nUsePAM yes\nAuthenticationMethods publickey\nAcceptEnv GIT_PROTOCOL\n`,
+    `HostKey ${hostKey}\nAuthorizedKeysFile ${deployKey}.pub\nStrictModes no\nUsePAM yes\nAuthenticationMethods publickey\nAcceptEnv GIT_PROTOCOL\n${sameGit}`,
   );
   // sshd serves each connection on a pipe, so that no port is opened.
   writeFileSync(

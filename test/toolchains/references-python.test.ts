@@ -96,6 +96,8 @@ test('each backend builds the version that was written to its module or file', a
 
 test('maturin takes the version from Cargo.toml', async ({ sandbox }) => {
   useTools(sandbox, fromPip('maturin==1.16.0'), cargo());
+  // Cargo cannot list a package's files in a repository with reftable.
+  sandbox.env.GIT_DEFAULT_REF_FORMAT = 'files';
   await releaseAndJudge(sandbox, {
     files: {
       ...IGNORED,
