@@ -29,7 +29,7 @@ outputs:
   version:
     description: The version; empty when refused.
   channel:
-    description: '`snapshot`, `snapshot-X` or `snapshot-X.Y` for a line; `latest`, `release-X.Y` or `next` for a tag.'
+    description: '`snapshot`, `snapshot-X` or `snapshot-X.Y` for a line, or `snapshot-at-COMMIT` in a re-run that the line has passed; `latest`, `release-X.Y` or `next` for a tag.'
 runs:
   using: node24
   main: ../../dist/guard-no-publish-from-feature.js

@@ -15,7 +15,8 @@ export const declaration = declare({
     kind: '`snapshot`, `version` or `refused`.',
     reason: 'Why, in a sentence.',
     version: 'The version; empty when refused.',
-    channel: '`snapshot`, `snapshot-X` or `snapshot-X.Y` for a line; `latest`, `release-X.Y` or `next` for a tag.',
+    channel:
+      '`snapshot`, `snapshot-X` or `snapshot-X.Y` for a line, or `snapshot-at-COMMIT` in a re-run that the line has passed; `latest`, `release-X.Y` or `next` for a tag.',
   },
   examples: [
     ['&& mvn -B deploy', 'publish only from a line or a version tag'],
