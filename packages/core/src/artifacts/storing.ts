@@ -71,7 +71,7 @@ export async function fetchIfWhole(
 }
 
 /** Refuses to build a version that its users could not install. */
-export async function requireUsable(
+export async function requireInstallable(
   { name, version }: VersionTag,
   { revision, publishes }: StoringPlan,
 ): Promise<void> {

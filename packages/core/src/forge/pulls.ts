@@ -42,7 +42,7 @@ export interface PageOfPullRequests {
 }
 
 /** The closed pull requests from any branch of this repository, the most recently updated first. Pages count from 1. */
-export async function listClosedPullRequests({ octokit, at }: Api, page: number): Promise<PageOfPullRequests> {
+export async function listRecentlyClosed({ octokit, at }: Api, page: number): Promise<PageOfPullRequests> {
   const order = { state: 'closed', sort: 'updated', direction: 'desc' } as const;
   const { data } = await octokit.request('GET /repos/{owner}/{repo}/pulls', {
     ...at,

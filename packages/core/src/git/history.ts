@@ -109,12 +109,10 @@ async function walkWithGit(objects: Objects, from: string[], not: string[]): Pro
   const listing = await revList(objects, from, not, flags);
   const commits: WalkedCommit[] = [];
   // The messages of a large history may be more than one string can hold, so each commit is decoded by itself.
-  for (
-    let start = 0, end = listing.indexOf(0);
-    end >= 0;
-    start = end + '\0\n'.length, end = listing.indexOf(0, start)
-  ) {
+  let start = 0;
+  for (let end = listing.indexOf(0); end >= 0; end = listing.indexOf(0, start)) {
     const record = listing.toString('utf8', start, end);
+    start = end + '\0\n'.length;
     const lines = record.split('\n', 4);
     const [sha, parents, step, subject] = lines as [string, string, string, string];
     const message = record.slice(sha.length + parents.length + step.length + subject.length + lines.length);

@@ -53,9 +53,9 @@ export async function findClosedPullRequests(access: GitHubAccess, branches: Bra
 }
 
 /** One page of the closed pull requests between any branches, the most recently updated first. */
-export async function readClosedPullRequests(access: GitHubAccess, page: number): Promise<PageOfPullRequests> {
+export async function findRecentlyClosed(access: GitHubAccess, page: number): Promise<PageOfPullRequests> {
   const api = await connect(access);
-  return api ? (await pulls()).listClosedPullRequests(api, page) : { pulls: [], restUpdatedBy: undefined };
+  return api ? (await pulls()).listRecentlyClosed(api, page) : { pulls: [], restUpdatedBy: undefined };
 }
 
 /** The list is empty for a pull request that was closed without being merged. */

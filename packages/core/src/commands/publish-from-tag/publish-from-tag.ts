@@ -20,7 +20,7 @@ import {
 } from '../../artifacts/stored-version.ts';
 import {
   fetchIfWhole,
-  requireUsable,
+  requireInstallable,
   type StoredCandidate,
   type StoringPlan,
   storeAndPublish,
@@ -57,7 +57,7 @@ export async function run(repo: Repository, inputs: PublishInputs): Promise<Publ
   const contents = await readUsableStore(version);
   const plan = await planPublishing(repo, revision, contents.entry, inputs);
   const earlier = await fetchIfWhole(version, contents);
-  if (!earlier) await requireUsable(tag, plan);
+  if (!earlier) await requireInstallable(tag, plan);
   const steps = describePublishing(version, contents, plan, earlier !== undefined);
   if (plan.promotion && !inputs.releaseDir && !contents.entry?.isPublic) await warnOfSilencedWorkflows(version);
   if (inputs.dryRun) {

@@ -6,8 +6,8 @@ import type { Lander } from '../../landing/land.ts';
 import {
   asMerged,
   findMergedPullRequests,
+  findRecentlyClosed,
   type MergedPullRequest,
-  readClosedPullRequests,
 } from '../../landing/pull-requests.ts';
 import { compareLines, type Line } from '../../model/lines.ts';
 import { orRefusal, Refusal } from '../../model/refusal.ts';
@@ -73,7 +73,7 @@ async function recentHops(
   const pages = remember(pagesByReading, lines, () => new Map<number, Promise<PageOfPullRequests>>());
   const merged: MergedPullRequest[] = [];
   for (let page = 1; page <= MOST_PAGES; page++) {
-    const { pulls, restUpdatedBy } = await remember(pages, page, () => readClosedPullRequests(lander, page));
+    const { pulls, restUpdatedBy } = await remember(pages, page, () => findRecentlyClosed(lander, page));
     merged.push(...pulls.flatMap(asMerged));
     if (restUpdatedBy === undefined) break;
     const lacking = await logCommits(lander.objects, [lower.tip], [target]);
