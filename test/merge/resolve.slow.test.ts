@@ -155,3 +155,19 @@ test.for(['its pull request', 'the line'])(
     expect(remote.version(MAJOR)).toBe('1.1.0-SNAPSHOT');
   },
 );
+
+test('a backport is resolved as it was offered, although its line has made a version since', async ({ sandbox }) => {
+  const remote = threeLines(sandbox);
+  const github = await startGitHub(remote);
+  remote.commit(MINOR, { 'index.js': 'exports.answer = 44;\n' });
+  const fix = remote.commit(MAJOR, { 'index.js': 'exports.answer = 43;\n' });
+  await remote.checkout().action('backport', { commit: fix, to: MINOR }).exits(0);
+  await remote.checkout(MINOR).action('create-version', { build: 'none', 'merge-up': false }).exits(0);
+
+  const [clone, asPerson] = [remote.clone(), { token: github.tokens.app }];
+  await clone.cli(['resolve', '--from', github.pulls()[0].head], asPerson).exits(0);
+  stage(clone, RESOLVED);
+  await clone.cli('resolve --continue', asPerson).exits(0);
+  github.mergePull(1, 'squash');
+  expect([remote.version(MINOR), remote.read(MINOR, 'index.js')]).toEqual(['1.0.2-SNAPSHOT', RESOLVED['index.js']]);
+});

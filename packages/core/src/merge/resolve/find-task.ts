@@ -171,12 +171,10 @@ async function backportTask(repo: Repository, remote: Remote, branch: string, ta
   const settled = await readSettled(objects, settledTip);
   const conflicting = (await diffTrees(objects, settled.trees.base, settled.trees.source)).map(({ path }) => path);
   const pick = await readLoggedCommit(objects, settledTip);
-  const revision = await orRefusal(revisionAt(repo, target.tip));
   const common = {
     kind: 'cherry-pick' as const,
     title: `Backport "${pick.subject}" to ${target.branch}`,
     target,
-    targetVersion: revision instanceof Refusal ? undefined : revision.project.version,
     head: branch,
     possibleHead: branch,
     onRemote: [target.tip, head.tip, settledTip],
@@ -187,8 +185,11 @@ async function backportTask(repo: Repository, remote: Remote, branch: string, ta
   if (!isPicked) {
     const files = conflicting.map((path) => ({ path, why: 'the fix conflicts with what this line has' }));
     const message = pick.message.replace(/^Releng-From: .*\n?/m, '');
+    // The pick rests on the line as it was then. A version that was made since comes in when the pull request is merged.
+    const revision = await orRefusal(revisionAt(repo, settled.onto));
     const task: Task = {
       ...common,
+      targetVersion: revision instanceof Refusal ? undefined : revision.project.version,
       parents: [settled.onto],
       message,
       author: pick.author,
@@ -202,6 +203,7 @@ async function backportTask(repo: Repository, remote: Remote, branch: string, ta
   if (!merge) return isResolved(branch);
   const task: Task = {
     ...common,
+    targetVersion: merge.targetVersion,
     parents: [head.tip, target.tip],
     message: `Merge ${target.branch} into ${branch}\n`,
     author: undefined,
