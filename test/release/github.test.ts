@@ -28,21 +28,26 @@ test.for([
   }
 });
 
-test('a run never takes from a build that another completes, and takes back its own uploads', async ({ sandbox }) => {
-  const { github, publish, store } = await scene(sandbox, 'GitHub');
-  const theirs = { [APP]: 'theirs' };
-  const before = () => store.put(SUMS, sumsOf(theirs));
-  github.addRelease(TAG, { draft: true }, theirs);
-
-  for (const [inputs, moment] of [
-    [{ artifacts: 'out/docs-*' }, { on: uploadOf(SUMS) }],
-    [{}, { on: 'repos/list-release-assets', nth: 4 }],
-  ]) {
-    store.remove(SUMS);
-    github.fault({ ...moment, before });
+test.for([
+  { when: 'as it uploads its checksums', inputs: { artifacts: 'out/docs-*' }, moment: { on: uploadOf(SUMS) } },
+  { when: 'before it deletes a leftover', inputs: {}, moment: { on: 'repos/list-release-assets', nth: 4 } },
+])(
+  'a run never takes from a build that another completes $when, and takes back its own uploads',
+  async ({ inputs, moment }, { sandbox }) => {
+    const { github, publish, store } = await scene(sandbox, 'GitHub');
+    const theirs = { [APP]: 'theirs' };
+    github.addRelease(TAG, { draft: true }, theirs);
+    github.fault({ ...moment, before: () => store.put(SUMS, sumsOf(theirs)) });
     expect((await publish(inputs).exits(1)).errors.join()).toContain('at the same time');
     expect(store.files()).toEqual({ ...theirs, [SUMS]: sumsOf(theirs) });
-  }
+  },
+);
+
+test('a file that is listed but gone is not blamed on the token', async ({ sandbox }) => {
+  const { github, publish, promote, store } = await scene(sandbox, 'GitHub');
+  await publish().exits(0);
+  github.fault({ on: 'repos/get-release-asset', before: () => store.remove(SUMS) });
+  expect((await promote().exits(1)).errors.join()).toContain(`lists ${SUMS} in the release, but it has been deleted`);
 });
 
 test("a person's draft on a later page is used, and what they write stays", async ({ sandbox }) => {

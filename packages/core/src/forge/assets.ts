@@ -1,5 +1,6 @@
 import { createReadStream } from 'node:fs';
 import type { Readable } from 'node:stream';
+import { refuse } from '../model/refusal.ts';
 import { retriesFor } from '../system/retry.ts';
 import { type Api, unless } from './api.ts';
 import { ApiError } from './api-error.ts';
@@ -83,12 +84,18 @@ async function findAsset(api: Api, release: Release, name: string, { mustExist }
   return undefined;
 }
 
-export async function openAsset({ octokit, at }: Api, { id }: Asset): Promise<Readable> {
-  const { data } = await octokit.request('GET /repos/{owner}/{repo}/releases/assets/{asset_id}', {
+export async function openAsset({ octokit, at }: Api, { id, name }: Asset): Promise<Readable> {
+  const request = octokit.request('GET /repos/{owner}/{repo}/releases/assets/{asset_id}', {
     ...at,
     asset_id: id,
     headers: { accept: 'application/octet-stream' },
     request: { parseSuccessResponseBody: false },
   });
-  return data as unknown as Readable;
+  const answer = await unless([404], request);
+  if (!answer)
+    refuse(
+      `GitHub lists ${name} in the release, but it has been deleted.`,
+      'Such a list may be behind for a moment. Run again.',
+    );
+  return answer.data as unknown as Readable;
 }
