@@ -1,1 +1,1 @@
-export const id=3465;export const ids=[3465];export const modules={23465:(t,e,o)=>{const s=o(96782);const intersects=(t,e,o)=>{t=new s(t,o);e=new s(e,o);return t.intersects(e,o)};t.exports=intersects}};
+export const id=3465;export const ids=[3465];export const modules={23465:((e,t,s)=>{const n=s(96782);const intersects=(e,t,s)=>{e=new n(e,s);t=new n(t,s);return e.intersects(t,s)};e.exports=intersects})};
