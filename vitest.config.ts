@@ -7,7 +7,7 @@ const SLOW = [
   'test/cycle/{checkout,installed}.test.ts',
   'test/faults/{secrets,sweep}.test.ts',
   'test/merge/{protection,rules}.test.ts',
-  'test/release/{candidate,github,latest}.test.ts',
+  'test/release/{candidate,github,latest,promote}.test.ts',
 ];
 
 export default defineConfig({
