@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { refuse } from '../model/refusal.ts';
@@ -34,15 +34,23 @@ export function removeTemporaryFolders(): void {
 }
 
 function remove(folder: string): void {
-  const attempt = () => rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
   try {
-    attempt();
+    removeWhole(folder);
   } catch {
     // Some builds leave read-only folders, and containers leave files of another owner. Neither may fail a release.
     try {
       execFileSync('chmod', ['-R', 'u+rwX', folder], { stdio: 'ignore' });
-      attempt();
+      removeWhole(folder);
     } catch {}
   }
   folders.delete(folder);
+}
+
+const MOST_PASSES = 10;
+
+/** Node stops without an error when another program deletes a file first, as gpg's agent does with its sockets when it ends. */
+function removeWhole(folder: string): void {
+  for (let pass = 0; pass < MOST_PASSES && existsSync(folder); pass++) {
+    rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
+  }
 }
