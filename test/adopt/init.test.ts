@@ -148,7 +148,8 @@ test('a project without a version will get one, and a later run shows what it wo
   const files = {
     '.github/workflows/announce.yml': release,
     '.github/workflows/ci.yml': 'on: [push] # not only tags\n',
-    '.github/workflows/upload.yml': "on:\n  push:\n    tags: ['*']\n",
+    // A carriage return alone is a line's end in YAML.
+    '.github/workflows/upload.yml': "on:\r  push:\r    tags: ['*']\r",
   };
   const remote = createRemote(sandbox, { project: () => ({ 'main.c': '' }), files });
   const clone = remote.clone();

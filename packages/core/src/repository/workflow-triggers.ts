@@ -24,7 +24,8 @@ async function isStartedBy(root: Tree, path: string, event: ReleaseEvent): Promi
   const text = bytes && decodeText(path, bytes);
   // Parsing is slow, and most workflows never name the event.
   if (!text?.includes(event)) return false;
-  const workflow = parseDocument(text);
+  // In YAML a carriage return alone ends a line too, which the parser does not know.
+  const workflow = parseDocument(text.replace(/\r\n?/g, '\n'));
   if (event === 'tags') return workflow.hasIn(['on', 'push', 'tags']);
   const on = workflow.get('on');
   if (isMap(on)) return on.items.some(({ key }) => String(key) === event);
