@@ -1,7 +1,7 @@
 import { lacksPermission } from '../../forge/api-error.ts';
 import type { PageOfPullRequests } from '../../forge/pulls.ts';
 import { isAncestor } from '../../git/history.ts';
-import { logCommits } from '../../git/log.ts';
+import { type LoggedCommit, logCommits } from '../../git/log.ts';
 import type { Lander } from '../../landing/land.ts';
 import {
   asMerged,
@@ -72,11 +72,12 @@ async function recentHops(
 ): Promise<MergedPullRequest[]> {
   const pages = remember(pagesByReading, lines, () => new Map<number, Promise<PageOfPullRequests>>());
   const merged: MergedPullRequest[] = [];
+  let lacking: LoggedCommit[] | undefined;
   for (let page = 1; page <= MOST_PAGES; page++) {
     const { pulls, restUpdatedBy } = await remember(pages, page, () => findRecentlyClosed(lander, page));
     merged.push(...pulls.flatMap(asMerged));
     if (restUpdatedBy === undefined) break;
-    const lacking = await logCommits(lander.objects, [lower.tip], [target]);
+    lacking ??= await logCommits(lander.objects, [lower.tip], [target]);
     if (lacking.every(({ committedAt }) => committedAt > restUpdatedBy + CLOCK_ERROR_SECONDS)) break;
   }
   return merged.filter(({ head, base }) => isHeadOfHop(lander.strategy, head, base));
