@@ -197,6 +197,12 @@ export function finalsUpTo({ versions }: Remote, line: Line): VersionTag[] {
   return versions.filter(({ version }) => !version.pre && compareToLine(version, line) <= 0);
 }
 
+/** The version since which `line` has to answer for what was backported below it. */
+export function lastVersionOf(remote: Remote, line: Line): VersionTag | undefined {
+  // A line without versions of its own last answered when the newest X.Y.0 left it.
+  return versionsOf(remote, line).at(-1) ?? finalsUpTo(remote, line).findLast(({ version }) => version.patch === 0);
+}
+
 /** The highest of `tags`, which are lowest first, for each minor version. */
 export function lastOfEachMinor(tags: VersionTag[]): VersionTag[] {
   return [...new Map(tags.map((tag) => [`${tag.version.major}.${tag.version.minor}`, tag])).values()];

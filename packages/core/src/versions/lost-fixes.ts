@@ -3,7 +3,14 @@ import { readLoggedCommit } from '../git/log.ts';
 import type { Objects } from '../git/objects.ts';
 import { compareLines, type Line } from '../model/lines.ts';
 import type { Finding } from '../model/refusal.ts';
-import { finalsUpTo, type LiveLine, type Remote, tipsOf, type VersionTag } from '../repository/remote.ts';
+import {
+  finalsUpTo,
+  type LiveLine,
+  lastVersionOf,
+  type Remote,
+  tipsOf,
+  type VersionTag,
+} from '../repository/remote.ts';
 import type { Repository } from '../repository/repository.ts';
 import type { IntendedVersion } from './intended-version.ts';
 
@@ -46,13 +53,11 @@ async function skippedFixes(
   source: LiveLine,
   intended: IntendedVersion,
 ): Promise<Finding[]> {
-  const { describeSkip, findRecentFixes, lastVersionOf, remedyForSkip } = await import(
-    '../merge/backport/recent-fixes.ts'
-  );
   const last = lastVersionOf(remote, intended.line);
   const goneLines = await goneLinesBelow(repo.objects, remote, source, intended);
   const lines = [...remote.lines, ...(await thoseReleasedSince(repo.objects, goneLines, last))].sort(compareLines);
   if (!lines.some((line) => line !== source && compareLines(line, intended.line) < 0)) return [];
+  const { describeSkip, findRecentFixes, remedyForSkip } = await import('../merge/backport/recent-fixes.ts');
   const fixes = await findRecentFixes(repo, { ...remote, lines }, [{ line: intended.line, from: source }]);
   const findings = fixes.flatMap((fix) =>
     fix.skipped.map((skip) => ({

@@ -2,7 +2,7 @@ import type { Config } from '../../config/schema.ts';
 import { readCommits } from '../../git/log.ts';
 import { compareLines, type Line } from '../../model/lines.ts';
 import { commandLine, oneLine, short } from '../../model/text.ts';
-import { finalsUpTo, type LiveLine, type Remote, type VersionTag, versionsOf } from '../../repository/remote.ts';
+import { type LiveLine, lastVersionOf, type Remote } from '../../repository/remote.ts';
 import type { Repository } from '../../repository/repository.ts';
 import { remember } from '../../system/memo.ts';
 import { changesFiles } from '../merge.ts';
@@ -108,12 +108,6 @@ function findSuspects(copies: Copies, lines: LiveLine[], periods: Period[], conf
   const isUpkeep = (commit: TracedCommit) => staysOnItsLine(commit, config) && originsIn(commit.message).length === 0;
   const belowTop = copies.commits.filter(({ arrivals }) => !(top && arrivals.has(top.branch)));
   return belowTop.filter((commit) => isInPeriod(commit) && !isOwnCommit(commit) && !isUpkeep(commit));
-}
-
-/** The version since which `line` has to answer for what was backported below it. */
-export function lastVersionOf(remote: Remote, line: Line): VersionTag | undefined {
-  // A line without versions of its own last answered when the newest X.Y.0 left it.
-  return versionsOf(remote, line).at(-1) ?? finalsUpTo(remote, line).findLast(({ version }) => version.patch === 0);
 }
 
 async function withStartTimes({ objects }: Repository, remote: Remote, upcoming: Upcoming[]): Promise<Period[]> {
