@@ -1,4 +1,4 @@
-interface Recent<V> {
+export interface Recent<V> {
   /** The value for `key`, made if it is not there. A failure is not kept. */
   get(key: string, make: () => Promise<V>): Promise<V>;
 }

@@ -13,9 +13,11 @@ import {
   stampProject,
 } from '../manifests/index.ts';
 import { joinPath } from '../model/paths.ts';
+import { type Recent, recent } from '../model/recent.ts';
 import { refuse } from '../model/refusal.ts';
 import type { Strategy } from '../model/strategy.ts';
 import { sameVersion, type Version } from '../model/version.ts';
+import { remember } from '../system/memo.ts';
 
 /** What it takes to read the project out of any commit. */
 export interface RevisionReader {
@@ -57,8 +59,17 @@ export async function ownConfigOf({ objects, prefix }: RevisionReader, commit: s
   return configIn(gitTree(objects, await treeOf(objects, commit), prefix));
 }
 
-export async function readRevision(repo: RevisionReader, tree: string, given?: Config): Promise<Revision> {
-  const config = given ?? (await configAt(repo, tree));
+/** Each hop of a merge up reads four trees, and the hop before it has read two of them. */
+const lastRead = new WeakMap<RevisionReader, Recent<Revision>>();
+
+/** Reads the project by the tree's own config, unless another is `given`. */
+export function readRevision(repo: RevisionReader, tree: string, given?: Config): Promise<Revision> {
+  if (given) return readByConfig(repo, tree, given);
+  const revisions = remember(lastRead, repo, () => recent<Revision>(3));
+  return revisions.get(tree, async () => readByConfig(repo, tree, await configAt(repo, tree)));
+}
+
+async function readByConfig(repo: RevisionReader, tree: string, config: Config): Promise<Revision> {
   const options = projectOptions(config, repo.strategy);
   return { tree, config, project: await readProject(gitTree(repo.objects, tree, repo.prefix), options) };
 }
