@@ -133,7 +133,8 @@ function withoutOverlaps(sites: Site[]): Site[] {
     const ofFile = taken.get(path) ?? new Set<number>();
     taken.set(path, ofFile);
     // An empty site, such as the suffix of a final version, takes no character, so it is marked between two.
-    const offsets = start === end ? [start - 0.5] : Array.from({ length: end - start }, (_, index) => start + index);
+    const offsets = start === end ? [start - 0.5] : [];
+    for (let offset = start; offset < end; offset++) offsets.push(offset);
     if (offsets.some((offset) => ofFile.has(offset))) return false;
     for (const offset of offsets) ofFile.add(offset);
     return true;

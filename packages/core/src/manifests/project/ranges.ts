@@ -3,6 +3,7 @@
 
 import satisfies from 'semver/functions/satisfies.js';
 import { formatVersion, type Version } from '../../model/version.ts';
+import { remember } from '../../system/memo.ts';
 import { type Span, within } from '../formats/file-text.ts';
 import type { Links } from './graph.ts';
 import type { SiblingRange } from './reading.ts';
@@ -36,11 +37,16 @@ export function rangeAdmits(range: string, version: string, dialect: RangeDialec
   }
 }
 
+/** The modules of a workspace ask for one another in the same few ranges, so each text is searched once. */
+const boundOffsets = new Map<string, [start: number, end: number][]>();
+
 function lowerBounds(range: Span): Span[] {
-  if (range.text.length > LONGEST_RANGE) return [];
-  return [...range.text.matchAll(LOWER_BOUND)].flatMap(({ indices }) =>
-    indices?.[1] ? within(range, ...indices[1]) : [],
+  const { text } = range;
+  if (text.length > LONGEST_RANGE) return [];
+  const offsets = remember(boundOffsets, text, () =>
+    [...text.matchAll(LOWER_BOUND)].flatMap(({ indices }) => (indices?.[1] ? [indices[1]] : [])),
   );
+  return offsets.map(([start, end]) => within(range, start, end));
 }
 
 /** The bound of `range` that is written exactly as `version` is. */
