@@ -45,9 +45,11 @@ const DEFAULTS: Setting[] = [
   ['fetch.unpackLimit', '1'],
   // Git's own bounds are gigabytes.
   ['core.deltaBaseCacheLimit', '32m'],
-  ['core.packedGitWindowSize', '16m'],
   ['core.packedGitLimit', '96m'],
   ['pack.windowMemory', '64m'],
+  // One object may be a chain of fifty deltas from all over a pack. If their windows do not fit into the limit above
+  // together, git maps each of them again for every object, which is many times slower.
+  ['core.packedGitWindowSize', '1m'],
 ];
 
 const PROMISOR: Setting[] = [
