@@ -79,6 +79,39 @@ test('a line without a readable version is merged plainly, and the merge says so
   expect(summary).toContain('Merged plainly');
 });
 
+test('a fix that touches no version file goes up without a reading of the lockfile', async ({ sandbox }) => {
+  const remote = threeLines(sandbox);
+  remote.commit(TRUNK, { 'package-lock.json': 'not JSON\n' });
+  remote.commit(MINOR, { 'fix.txt': 'fix\n' });
+  await mergeUp(remote).exits(0);
+  expect(remote.changed(TRUNK)).toEqual(['fix.txt']);
+  expect(remote.message(TRUNK)).toContain(`${TRUNK} stays at ${FIGURE_2[TRUNK]}.`);
+  expect(remote.message(TRUNK)).not.toContain('Merged plainly');
+});
+
+test("a lockfile that was added below, in another folder, gets the target's version", async ({ sandbox }) => {
+  const remote = threeLines(sandbox);
+  const { name } = JSON.parse(remote.read(MINOR, 'package.json'));
+  remote.commit(MINOR, { 'example/package.json': JSON.stringify({ dependencies: { [name]: 'file:..' } }) });
+  await mergeUp(remote).exits(0);
+
+  const lockfile = (version) => JSON.stringify({ lockfileVersion: 3, packages: { '..': { name, version } } });
+  remote.commit(MINOR, { 'example/package-lock.json': lockfile(FIGURE_2[MINOR]) });
+  await mergeUp(remote).exits(0);
+  expect(remote.read(TRUNK, 'example/package-lock.json')).toBe(lockfile(FIGURE_2[TRUNK]));
+});
+
+test('a fix beside the version, in a file that only the config names, goes up', async ({ sandbox }) => {
+  const header = (version) => `#define VERSION "${version}" // releng:version\n#define ANSWER 41\n`;
+  const remote = threeLines(sandbox, {
+    project: (version) => ({ 'src/about.h': header(version) }),
+    config: 'version-files: [src/about.h]\n',
+  });
+  remote.commit(MINOR, { 'src/about.h': replace('41', '42') });
+  await mergeUp(remote).exits(0);
+  expect(remote.read(TRUNK, 'src/about.h')).toBe(header(FIGURE_2[TRUNK]).replace('41', '42'));
+});
+
 test("a clean merge that would spoil the target's version goes to a person", async ({ sandbox }) => {
   const remote = threeLines(sandbox);
   remote.commit(MINOR, { VERSION: '7.7.7\n' });

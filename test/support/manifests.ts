@@ -5,6 +5,7 @@ import {
   consumerProblems,
   defaultBuild,
   type ProjectOptions,
+  readFootprint,
   readProject,
   readProjectSites,
   refuseUnmetRanges,
@@ -14,7 +15,7 @@ import {
 import { tooLarge } from '../../packages/core/src/model/limits.ts';
 import { joinPath, leavesRoot } from '../../packages/core/src/model/paths.ts';
 import { describeFinding, orRefusal, Refusal } from '../../packages/core/src/model/refusal.ts';
-import type { Entry, Tree } from '../../packages/core/src/model/tree.ts';
+import { type Entry, type Tree, watchedTree } from '../../packages/core/src/model/tree.ts';
 import { formatVersion, parseVersion, type Version } from '../../packages/core/src/model/version.ts';
 
 type Files = Record<string, string | Buffer>;
@@ -61,10 +62,28 @@ export function memoryTree(files: Files, prefix = ''): Tree & { reads: string[][
   };
 }
 
+/** A merge does not read a project whose footprint it leaves alone, so every sample of every build system holds this. */
+async function expectReadsWithinFootprint(tree: Tree, options: ProjectOptions) {
+  const footprint = await orRefusal(readFootprint(tree, options));
+  if (footprint instanceof Refusal) return;
+  const read: string[] = [];
+  await orRefusal(
+    readProject(
+      watchedTree(tree, (path) => read.push(joinPath(tree.prefix, path))),
+      options,
+    ),
+  );
+  expect(read.filter((path) => !footprint.covers(path))).toEqual([]);
+}
+
 /** What the commands ask of the manifests, on files in memory. */
 export function project(files: Files, { prefix, snapshot = 'SNAPSHOT', versionFiles }: Options = {}) {
-  const read = () => readProject(memoryTree(files, prefix), { snapshot, versionFiles });
+  const read = async () => {
+    await expectReadsWithinFootprint(memoryTree(files, prefix), { snapshot, versionFiles });
+    return readProject(memoryTree(files, prefix), { snapshot, versionFiles });
+  };
   const stamp = async (text: string, scmTag?: string) => {
+    await expectReadsWithinFootprint(memoryTree(files, prefix), { snapshot, versionFiles });
     const sites = await readProjectSites(memoryTree(files, prefix), { snapshot, versionFiles });
     const version = parseVersion(text) as Version;
     refuseUnmetRanges(sites, version);

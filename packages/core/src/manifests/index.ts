@@ -7,6 +7,7 @@ export { type DefaultBuild, defaultBuild, type NpmModule, tarballStemOf } from '
 export { decodeText, encodeLike } from './formats/encoding.ts';
 export type { FoundVersion } from './project/agreement.ts';
 export { namesSnapshot } from './project/dependencies.ts';
+export { type Footprint, readFootprint } from './project/footprint.ts';
 export { filesLeftBehind, unreleasedDependencies } from './project/pre-release-check.ts';
 export {
   type Project,

@@ -10,6 +10,8 @@ export interface BuildSystem {
   whenListed?: RegExp;
   /** The lockfiles that its `link` reads, which `version-files` may list. */
   lockfiles?: RegExp;
+  /** Any other file that its `link` may read. A merge relies on these names to tell what a change cannot affect. */
+  alsoLinked?: RegExp;
   /** The form that its build needs of a plain file from which it takes the version. */
   form?: Site['form'];
   /** What to add to a manifest that has no version. */
@@ -27,12 +29,14 @@ export const SYSTEMS: BuildSystem[] = [
     manifests: /^package\.json$/,
     whenListed: /^lerna\.json$/,
     lockfiles: /^(package-lock\.json|npm-shrinkwrap\.json|pnpm-(lock|workspace)\.yaml|(yarn|bun)\.lock)$/,
+    alsoLinked: /^\.npmrc$/,
     example: '"version": "1.0.0-SNAPSHOT"',
     load: () => import('./npm/npm.ts'),
   },
   {
     manifests: /^pom\.xml$/,
     whenListed: /(^|[-_.])pom([-_.].*)?\.xml$|\.pom$/,
+    alsoLinked: /\.xml$|^maven\.config$/,
     example: '<version>1.0.0-SNAPSHOT</version>',
     load: () => import('./maven/maven.ts'),
   },
@@ -60,11 +64,17 @@ export const SYSTEMS: BuildSystem[] = [
     example: 'version = "1.0.0.dev0" to [project]',
     load: () => import('./python/python.ts'),
   },
-  { manifests: /^Chart\.yaml$/, example: 'version: 1.0.0-SNAPSHOT', load: () => import('./helm/helm.ts') },
+  {
+    manifests: /^Chart\.yaml$/,
+    alsoLinked: /^Chart\.lock$/,
+    example: 'version: 1.0.0-SNAPSHOT',
+    load: () => import('./helm/helm.ts'),
+  },
   { manifests: /^go\.mod$/, versionless: true, load: () => import('./go/go.ts') },
   {
     manifests: /\.gemspec$/,
     lockfiles: /^Gemfile\.lock$/,
+    alsoLinked: /^Gemfile$|\.lock$/,
     example: 'spec.version = "1.0.0-SNAPSHOT"',
     yields: true,
     load: () => import('./ruby/ruby.ts'),

@@ -1,11 +1,12 @@
 import { treeOf } from '../git/history.ts';
 import type { Conflict } from '../git/merge-tree.ts';
 import { editTree } from '../git/trees.ts';
+import type { FoundVersion } from '../manifests/index.ts';
 import { joinPath } from '../model/paths.ts';
 import { orRefusal, Refusal } from '../model/refusal.ts';
 import { oneLine } from '../model/text.ts';
 import { sameVersion, type Version } from '../model/version.ts';
-import { configAt, type Revision, type RevisionReader, readRevision } from '../repository/revision.ts';
+import { configAt, type RevisionReader, readDeclaredRevision, readRevision } from '../repository/revision.ts';
 import { findOmissions } from './leave-out/find.ts';
 import { leaveOut, withDoubts } from './leave-out/leave-out.ts';
 import { type Commits, mergeNeutrally } from './neutral.ts';
@@ -80,9 +81,10 @@ export async function mergeWithRules(
   const tree = await editTree(repo.objects, neutral.tree, new Map(decisions.map(({ path, item }) => [path, item])));
   // The version can only be read back from a tree that has no conflict markers.
   const readsBack = target && conflicts.length === 0 && tree !== sides.target;
+  const readBack = neutral.versionUntouched ? readDeclaredRevision : readRevision;
   return {
     tree,
-    conflicts: readsBack ? await versionConflicts(repo, tree, target) : conflicts,
+    conflicts: readsBack ? await versionConflicts(repo, readBack(repo, tree), target.project) : conflicts,
     decisions: [...neutral.notes, ...[...partial, ...decisions].flatMap(describe)].map(oneLine),
     kept: decisions.filter(({ rule }) => rule === 'keep-target').map(({ path }) => path),
     lowerTree: sides.lower,
@@ -96,8 +98,10 @@ export async function mergeWithRules(
 /** For a merge whose last conflicts were settled afterwards, so that its version could not be read back until now. */
 export async function withVersionReadBack(repo: RevisionReader, merge: Merge): Promise<Merge> {
   if (merge.conflicts.length > 0 || !merge.targetVersion) return merge;
-  const target = await readRevision(repo, merge.targetTree);
-  return { ...merge, conflicts: await versionConflicts(repo, merge.tree, target) };
+  const target = await orRefusal(readRevision(repo, merge.targetTree));
+  // A lockfile that was unreadable before the merge is no fault of the merge.
+  if (target instanceof Refusal) return merge;
+  return { ...merge, conflicts: await versionConflicts(repo, readRevision(repo, merge.tree), target.project) };
 }
 
 const EFFECTS = {
@@ -111,8 +115,13 @@ function describe({ path, rule, details }: Omit<Decision, 'item'>): string[] {
   return (details.length > 0 ? details : [EFFECTS[rule]]).map((detail) => `${rule}: ${path}: ${detail.slice(0, 500)}`);
 }
 
-async function versionConflicts(repo: RevisionReader, tree: string, { project }: Revision): Promise<Conflict[]> {
-  const merged = await orRefusal(readRevision(repo, tree));
+/** Compares the reading of a merged tree with the version that the target's `project` had. */
+async function versionConflicts(
+  repo: RevisionReader,
+  reading: Promise<{ project: FoundVersion }>,
+  project: FoundVersion,
+): Promise<Conflict[]> {
+  const merged = await orRefusal(reading);
   const conflict = (path: string, reason: string) => ({
     path: joinPath(repo.prefix, path),
     reason,

@@ -1,13 +1,16 @@
+import type { Config } from '../config/schema.ts';
 import { throwawayCommit } from '../git/commits.ts';
 import { treeOf } from '../git/history.ts';
 import { type MergedTree, mergeTree } from '../git/merge-tree.ts';
 import type { Objects } from '../git/objects.ts';
 import { findItem } from '../git/trees.ts';
+import type { FoundVersion } from '../manifests/index.ts';
 import { joinPath } from '../model/paths.ts';
 import { orRefusal, Refusal } from '../model/refusal.ts';
 import type { Version } from '../model/version.ts';
 import { type Revision, type RevisionReader, readRevision, stampTree } from '../repository/revision.ts';
 import { standInsFor } from './bases.ts';
+import { targetIfVersionUntouched } from './untouched-version.ts';
 
 /** The three sides of a merge. */
 export interface Commits {
@@ -23,7 +26,9 @@ export interface NeutralMerge extends MergedTree {
   /** The trees that were merged. The lower one and the bases hold the target's version, where that is needed and possible. */
   sides: Trees;
   /** Undefined when the target has no readable version. */
-  target: Revision | undefined;
+  target: { config: Config; project: FoundVersion } | undefined;
+  /** Set when the lower side has changed no file that the project's reading depends on. */
+  versionUntouched?: true;
   /** Why the version could not be left out of the merge. */
   notes: string[];
 }
@@ -36,8 +41,23 @@ export type MergeOrPick = NeutralMerge & { isPick: boolean };
  * survives that, which it does not survive with `-X ours`.
  */
 export async function mergeNeutrally(repo: RevisionReader, commits: Commits): Promise<NeutralMerge> {
+  const trees = await treesOf(repo.objects, commits);
+  const target = await targetIfVersionUntouched(repo, trees);
+  if (!target) return mergeAtTargetVersion(repo, commits, trees);
+
+  const changesNothing = trees.bases[0] === trees.lower;
+  const merged = changesNothing
+    ? { tree: trees.target, conflicts: [], combined: [] }
+    : await mergeOver(
+        repo.objects,
+        await standInsFor(repo.objects, commits.bases, (base) => treeOf(repo.objects, base)),
+        trees,
+      );
+  return { ...merged, sides: trees, target, versionUntouched: true, notes: [] };
+}
+
+async function mergeAtTargetVersion(repo: RevisionReader, commits: Commits, trees: Trees): Promise<NeutralMerge> {
   const { objects } = repo;
-  const trees = await treesOf(objects, commits);
   const [target, lower] = await Promise.all([
     orRefusal(readRevision(repo, trees.target)),
     orRefusal(readRevision(repo, trees.lower)),

@@ -28,3 +28,18 @@ export interface FolderOutline {
   /** Its folders, and those of its files that have one of the names, which must be ASCII. */
   open(fileNames: string[]): Promise<{ files: string[]; folders: { name: string; outline: FolderOutline }[] }>;
 }
+
+/** The same tree, which tells `note` of each file that is asked for, whether or not it is there. */
+export function watchedTree(tree: Tree, note: (path: string) => void): Tree {
+  return {
+    ...tree,
+    identify(path) {
+      note(path);
+      return tree.identify(path);
+    },
+    read(path, limit) {
+      note(path);
+      return tree.read(path, limit);
+    },
+  };
+}

@@ -5,7 +5,7 @@ import { treeOf } from '../git/history.ts';
 import { gitTree, kindOf } from '../git/trees.ts';
 import { isManifest, readProject } from '../manifests/index.ts';
 import { orRefusal } from '../model/refusal.ts';
-import type { Tree } from '../model/tree.ts';
+import { watchedTree } from '../model/tree.ts';
 import type { RevisionReader } from './revision.ts';
 import type { StartingPoint } from './starting-point.ts';
 
@@ -43,12 +43,7 @@ async function namesRead(
 ): Promise<Set<string>> {
   const names = new Set(['releng.yml', 'releng.yaml']);
   const tree = gitTree(objects, oid, checkout.prefix);
-  const noted = (path: string) => names.add(posix.basename(path)) && path;
-  const watched: Tree = {
-    ...tree,
-    identify: (path) => tree.identify(noted(path)),
-    read: (path, limit) => tree.read(noted(path), limit),
-  };
+  const watched = watchedTree(tree, (path) => names.add(posix.basename(path)));
   await orRefusal(readProject(watched, projectOptions(config, strategy)));
   return names;
 }

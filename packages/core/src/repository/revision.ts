@@ -5,8 +5,10 @@ import type { Objects } from '../git/objects.ts';
 import type { Signing } from '../git/signing.ts';
 import { type Edits, editTree, FILE_MODE, findItem, gitTree } from '../git/trees.ts';
 import {
+  type Footprint,
   type FoundVersion,
   type Project,
+  readFootprint,
   readProject,
   readProjectVersion,
   refuseUnmetRanges,
@@ -59,19 +61,27 @@ export async function ownConfigOf({ objects, prefix }: RevisionReader, commit: s
   return configIn(gitTree(objects, await treeOf(objects, commit), prefix));
 }
 
-/** Each hop of a merge up reads four trees, and the hop before it has read two of them. */
-const lastRead = new WeakMap<RevisionReader, Recent<Revision>>();
-
-/** Reads the project by the tree's own config, unless another is `given`. */
-export function readRevision(repo: RevisionReader, tree: string, given?: Config): Promise<Revision> {
-  if (given) return readByConfig(repo, tree, given);
-  const revisions = remember(lastRead, repo, () => recent<Revision>(3));
-  return revisions.get(tree, async () => readByConfig(repo, tree, await configAt(repo, tree)));
-}
-
-async function readByConfig(repo: RevisionReader, tree: string, config: Config): Promise<Revision> {
+export async function readRevision(repo: RevisionReader, tree: string, given?: Config): Promise<Revision> {
+  const config = given ?? (await configAt(repo, tree));
   const options = projectOptions(config, repo.strategy);
   return { tree, config, project: await readProject(gitTree(repo.objects, tree, repo.prefix), options) };
+}
+
+/** A revision of which only the files that declare the version were read. */
+export interface DeclaredRevision {
+  config: Config;
+  project: Footprint;
+}
+
+/** Each hop of a merge up reads four trees, and the hop before it has read two of them. */
+const lastDeclared = new WeakMap<RevisionReader, Recent<DeclaredRevision>>();
+
+export function readDeclaredRevision(repo: RevisionReader, tree: string): Promise<DeclaredRevision> {
+  return remember(lastDeclared, repo, () => recent(4)).get(tree, async () => {
+    const config = await configAt(repo, tree);
+    const options = projectOptions(config, repo.strategy);
+    return { config, project: await readFootprint(gitTree(repo.objects, tree, repo.prefix), options) };
+  });
 }
 
 /** For a reader that needs only the version, and none of its sites. */

@@ -59,7 +59,7 @@ export async function readProjectSites(tree: Tree, options: ProjectOptions): Pro
   return findSites(tree, roots, agreement.found, options);
 }
 
-async function readAgreeingRoots(tree: Tree, options: ProjectOptions) {
+export async function readAgreeingRoots(tree: Tree, options: ProjectOptions) {
   const { roots, agreement, missing } = await readRoots(tree, options);
   refuseAll([...missing, ...agreement.misspelled, ...agreement.conflicting]);
   if (!agreement.found) throw await noManifest(tree);
