@@ -3,10 +3,10 @@ import { readFile, stat } from 'node:fs/promises';
 import { posix } from 'node:path';
 import { decodeText, type ProjectOptions } from '../manifests/index.ts';
 import { LIMITS, tooLarge } from '../model/limits.ts';
+import { remember } from '../model/memo.ts';
 import { Refusal, refuse } from '../model/refusal.ts';
 import type { Strategy } from '../model/strategy.ts';
 import type { Tree } from '../model/tree.ts';
-import { remember } from '../system/memo.ts';
 import type { Config } from './schema.ts';
 
 export type { Config };

@@ -1,7 +1,7 @@
 import type { Readable } from 'node:stream';
 import { Agent, type Dispatcher, ProxyAgent, request } from 'undici';
+import { remember } from '../model/memo.ts';
 import { timeoutSeconds } from '../system/host.ts';
-import { remember } from '../system/memo.ts';
 import { proxyFor } from './proxy.ts';
 
 /** A body that is streamed, and opened anew for each attempt. */

@@ -1,4 +1,4 @@
-import { remember } from '../system/memo.ts';
+import { remember } from '../model/memo.ts';
 
 /** What one walk of the history says of a commit. */
 export interface WalkedCommit {

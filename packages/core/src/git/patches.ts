@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { remember } from '../system/memo.ts';
+import { remember } from '../model/memo.ts';
 import { gitFailure, tryGit } from './git.ts';
 import { treeOf } from './history.ts';
 import type { LoggedCommit } from './log.ts';

@@ -1,7 +1,7 @@
 import { throwawayCommit } from '../git/commits.ts';
 import { mergeBases } from '../git/history.ts';
 import type { Objects } from '../git/objects.ts';
-import { remember } from '../system/memo.ts';
+import { remember } from '../model/memo.ts';
 
 /** Below this many levels of criss-cross merges, the real history takes over. */
 const DEEPEST = 8;

@@ -1,9 +1,9 @@
 import { listCommits, mergeBases, treeOf } from '../git/history.ts';
 import type { Objects } from '../git/objects.ts';
 import { compareLines } from '../model/lines.ts';
+import { remember } from '../model/memo.ts';
 import { type LiveLine, type Remote, tipsOf } from '../repository/remote.ts';
 import type { Repository } from '../repository/repository.ts';
-import { remember } from '../system/memo.ts';
 import { recoverFromSquashes } from './chain/recover.ts';
 import { findSquashes } from './chain/squashes.ts';
 import { evidentlyChanges } from './evident-change.ts';

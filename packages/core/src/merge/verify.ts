@@ -3,10 +3,10 @@ import { commandEnvironment } from '../build/command-environment.ts';
 import { treeOf } from '../git/history.ts';
 import { snapshotChannel } from '../model/channel.ts';
 import type { Line } from '../model/lines.ts';
+import { remember } from '../model/memo.ts';
 import { orRefusal, Refusal } from '../model/refusal.ts';
 import type { Repository } from '../repository/repository.ts';
 import { configAt, readRevision } from '../repository/revision.ts';
-import { remember } from '../system/memo.ts';
 
 /** Builds `commit`, which is meant for the line `target`, and says why the build fails if it does. */
 export type Verifier = (target: Line, commit: string) => Promise<string | undefined>;

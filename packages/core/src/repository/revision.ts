@@ -14,12 +14,12 @@ import {
   refuseUnmetRanges,
   stampProject,
 } from '../manifests/index.ts';
+import { remember } from '../model/memo.ts';
 import { joinPath } from '../model/paths.ts';
 import { type Recent, recent } from '../model/recent.ts';
 import { refuse } from '../model/refusal.ts';
 import type { Strategy } from '../model/strategy.ts';
 import { sameVersion, type Version } from '../model/version.ts';
-import { remember } from '../system/memo.ts';
 
 /** What it takes to read the project out of any commit. */
 export interface RevisionReader {

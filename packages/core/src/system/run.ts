@@ -2,9 +2,9 @@ import { type ChildProcess, type ChildProcessWithoutNullStreams, type SpawnOptio
 import type { Readable } from 'node:stream';
 import { exec } from '@actions/exec';
 import { which } from '@actions/io';
+import { remember } from '../model/memo.ts';
 import { Refusal } from '../model/refusal.ts';
 import { haltIfCancelled, signalGroup, stopOnCancel } from './children.ts';
-import { remember } from './memo.ts';
 import { whileAsking } from './progress.ts';
 
 interface Surroundings {

@@ -2,8 +2,8 @@
 // to move when its module becomes a snapshot.
 
 import satisfies from 'semver/functions/satisfies.js';
+import { remember } from '../../model/memo.ts';
 import { formatVersion, type Version } from '../../model/version.ts';
-import { remember } from '../../system/memo.ts';
 import { type Span, within } from '../formats/file-text.ts';
 import type { Links } from './graph.ts';
 import type { SiblingRange } from './reading.ts';

@@ -1,7 +1,7 @@
 import type { LoggedCommit } from '../../git/log.ts';
+import { remember } from '../../model/memo.ts';
 import { leftOutBy } from '../../repository/left-out.ts';
 import type { LiveLine } from '../../repository/remote.ts';
-import { remember } from '../../system/memo.ts';
 import { backportedPullsIn, hasOwnOriginLine, originsIn, pullOfMerge, pullsInSubject } from './marks.ts';
 
 /** A commit that some lines have and others lack. */

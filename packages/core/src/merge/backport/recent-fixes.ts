@@ -1,10 +1,10 @@
 import type { Config } from '../../config/schema.ts';
 import { readCommits } from '../../git/log.ts';
 import { compareLines, type Line } from '../../model/lines.ts';
+import { remember } from '../../model/memo.ts';
 import { commandLine, oneLine, short } from '../../model/text.ts';
 import { type LiveLine, lastVersionOf, type Remote } from '../../repository/remote.ts';
 import type { Repository } from '../../repository/repository.ts';
-import { remember } from '../../system/memo.ts';
 import { changesFiles } from '../merge.ts';
 import { listWaitingBackports, type WaitingBackport } from './backport-heads.ts';
 import { type Copies, isMerge, type TracedCommit } from './copies.ts';

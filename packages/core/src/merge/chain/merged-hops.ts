@@ -10,10 +10,10 @@ import {
   type MergedPullRequest,
 } from '../../landing/pull-requests.ts';
 import { compareLines, type Line } from '../../model/lines.ts';
+import { remember } from '../../model/memo.ts';
 import { orRefusal, Refusal } from '../../model/refusal.ts';
 import type { LiveLine } from '../../repository/remote.ts';
 import type { RevisionReader } from '../../repository/revision.ts';
-import { remember } from '../../system/memo.ts';
 import { headBranch, isHeadOfHop } from './hop-heads.ts';
 
 /**

@@ -5,8 +5,8 @@ import { type Conflict, DISPLACED, mergeTree } from '../../git/merge-tree.ts';
 import type { Objects } from '../../git/objects.ts';
 import { patchBetween } from '../../git/patch.ts';
 import { editTree, findItem, type Item, kindOf } from '../../git/trees.ts';
+import { remember } from '../../model/memo.ts';
 import { commandLine } from '../../model/text.ts';
-import { remember } from '../../system/memo.ts';
 import { sidesOf } from './settled.ts';
 
 /**
