@@ -144,3 +144,69 @@ test('a commit that stayed below does not wait for a version on the lines above'
   await mergeUp(remote).exits(0);
   expect(await waitingOnMajor()).toBe(before + 1);
 });
+
+/**
+ * The minor line pins something twice, and the trunk makes the same change for itself. The line between them is away
+ * while the pins go up, and then comes back as it was. Both it and the trunk have work that the minor line lacks.
+ */
+async function pinnedWhileMajorWasAway(sandbox, { onTrunk = true } = {}) {
+  const remote = threeLines(sandbox, { files });
+  const before = remote.commit(MAJOR, edit('six', 'feature'));
+  await mergeUp(remote).exits(0);
+  remote.deleteBranch(MAJOR);
+  remote.commit(MINOR, edit('one', 'first'), STAY);
+  remote.commit(MINOR, edit('first', 'pinned'), STAY);
+  if (onTrunk) remote.commit(TRUNK, edit('one', 'pinned'));
+  await mergeUp(remote).exits(0);
+  remote.branch(MAJOR, before);
+  remote.commit(MINOR, edit('four', 'fixed'));
+  return remote;
+}
+
+test.for([
+  [true, 'pinned two three fixed five feature'],
+  [false, 'one two three fixed five feature'],
+])(
+  'a reopened line that leaves a change out does not alter it on the trunk, which has it: %s',
+  async ([onTrunk, expected], { sandbox }) => {
+    const remote = await pinnedWhileMajorWasAway(sandbox, { onTrunk });
+    await mergeUp(remote).exits(0);
+    expect(words(remote, MAJOR)).toBe('one two three fixed five feature');
+    expect(words(remote, TRUNK)).toBe(expected);
+  },
+);
+
+test.for(['merge', 'squash', 'rebase'])(
+  'the trunk keeps that change through a pull request too, by %s',
+  async (method, { sandbox }) => {
+    const remote = await pinnedWhileMajorWasAway(sandbox);
+    const github = await startGitHub(remote);
+    await mergeUp(remote, { until: MAJOR }).exits(0);
+    await remote.checkout(MAJOR).action('merge-up', { via: 'pull-request' }).exits(0);
+    github.mergePull(1, method);
+    await mergeUp(remote).exits(0);
+    expect(words(remote, TRUNK)).toBe('pinned two three fixed five feature');
+  },
+);
+
+test("a reopened line's own fix does not silently replace that change on the trunk", async ({ sandbox }) => {
+  const remote = await pinnedWhileMajorWasAway(sandbox);
+  await mergeUp(remote, { until: MAJOR }).exits(0);
+  remote.commit(MAJOR, edit('one', 'mended'));
+  const { outputs } = await remote.checkout(MAJOR).action('merge-up').exits(3);
+  expect(JSON.parse(outputs.conflicts)).toEqual(['code.txt']);
+  expect(words(remote, TRUNK)).toBe('pinned two three four five feature');
+});
+
+test("a reopened line's revert of its own copy of that change goes up", async ({ sandbox }) => {
+  const remote = threeLines(sandbox, { files });
+  const before = remote.commit(MAJOR, edit('one', 'pinned'));
+  await mergeUp(remote).exits(0);
+  remote.deleteBranch(MAJOR);
+  remote.commit(MINOR, edit('one', 'pinned'), STAY);
+  await mergeUp(remote).exits(0);
+  remote.branch(MAJOR, before);
+  remote.commit(MAJOR, edit('pinned', 'one'));
+  await mergeUp(remote).exits(0);
+  expect(words(remote, TRUNK)).toBe('one two three four five six');
+});

@@ -1,4 +1,4 @@
-import { treeOf } from '../git/history.ts';
+import { treeOf, walkCommits } from '../git/history.ts';
 import type { Conflict } from '../git/merge-tree.ts';
 import { editTree } from '../git/trees.ts';
 import type { FoundVersion } from '../manifests/index.ts';
@@ -9,6 +9,7 @@ import { sameVersion, type Version } from '../model/version.ts';
 import { configAt, type RevisionReader, readDeclaredRevision, readRevision } from '../repository/revision.ts';
 import { findOmissions } from './leave-out/find.ts';
 import { leaveOut, withDoubts } from './leave-out/leave-out.ts';
+import { leftOutOfBase, putBack } from './leave-out/put-back.ts';
 import { type Commits, mergeNeutrally } from './neutral.ts';
 import { applyRules, type Decision } from './rules.ts';
 
@@ -42,25 +43,27 @@ export async function mergeCommits(repo: RevisionReader, commits: Commits): Prom
   const { objects } = repo;
   const config = await configAt(repo, await treeOf(objects, commits.target));
   // Most merges leave nothing out, so the whole merge is made while that is being found out.
-  const [omissions, whole] = await Promise.all([
-    findOmissions(objects, commits, config.merge?.stay ?? []),
+  const [incoming, whole] = await Promise.all([
+    walkCommits(objects, [commits.lower], [commits.target]),
     orRefusal(mergeWithRules(repo, commits, { isPick: false })),
   ]);
-  if (omissions.length === 0) {
+  const omissions = await findOmissions(objects, commits, incoming, config.merge?.stay ?? []);
+  const completed = await putBack(repo, commits, leftOutOfBase(incoming));
+  if (omissions.length === 0 && completed.commits.lower === commits.lower && completed.doubts.size === 0) {
     if (whole instanceof Refusal) throw whole;
     return whole;
   }
 
-  const reduced = await leaveOut(repo, commits, omissions);
+  const reduced = await leaveOut(repo, completed.commits, omissions);
   const merge = await mergeWithRules(repo, reduced.commits, { isPick: false });
   // The head of a pull request starts from `lowerTree`. If that took a backport back, rebasing the head would drop the
   // backport as a duplicate, and then revert the target's own copy of the fix.
   const staying = omissions.filter(({ madeBy }) => madeBy.some(({ verdict }) => verdict.kind !== 'backport'));
-  const forHead = staying.length === omissions.length ? reduced : await leaveOut(repo, commits, staying);
+  const forHead = staying.length === omissions.length ? reduced : await leaveOut(repo, completed.commits, staying);
   return {
     ...merge,
     lowerTree: await treeOf(objects, forHead.commits.lower),
-    conflicts: await withDoubts(objects, merge, reduced.doubts),
+    conflicts: await withDoubts(objects, merge, new Map([...completed.doubts, ...reduced.doubts])),
     decisions: [...reduced.decisions.map(oneLine), ...merge.decisions],
   };
 }

@@ -1,6 +1,6 @@
 import type { WalkedCommit } from '../../git/commit-graph.ts';
 import { diffTrees } from '../../git/diff.ts';
-import { isAncestor, listCommits, OWN_COMMIT, trailer, treeOf, walkCommits } from '../../git/history.ts';
+import { isAncestor, listCommits, OWN_COMMIT, trailer, treeOf } from '../../git/history.ts';
 import { type LoggedCommit, logCommits, readCommits } from '../../git/log.ts';
 import type { Objects } from '../../git/objects.ts';
 import { short } from '../../model/text.ts';
@@ -26,15 +26,16 @@ export interface Omission {
   madeBy: { commit: LoggedCommit; verdict: Verdict }[];
 }
 
-/** Newest first. `authors` are the names and addresses of `merge.stay`. */
+/** Newest first. `walked` are the commits that the merge brings, and `authors` the names and addresses of `merge.stay`. */
 export async function findOmissions(
   objects: Objects,
   { lower, target }: Commits,
+  walked: WalkedCommit[],
   authors: string[],
 ): Promise<Omission[]> {
-  // Few merges bring such a commit, and a history that is loaded shows that without starting git.
+  // Few merges bring such a commit, and their messages show that without starting git again.
   const mayBeLeftOut = ({ message }: WalkedCommit) => isMarked(message);
-  if (authors.length === 0 && !(await walkCommits(objects, [lower], [target])).some(mayBeLeftOut)) return [];
+  if (authors.length === 0 && !walked.some(mayBeLeftOut)) return [];
 
   const incoming = await logCommits(objects, [lower], [target]);
   // What a lower merge has left out is in this line's history, but not in its files.

@@ -1,12 +1,11 @@
-import { throwawayCommit } from '../../git/commits.ts';
-import { treeOf } from '../../git/history.ts';
 import type { Conflict } from '../../git/merge-tree.ts';
 import type { Objects } from '../../git/objects.ts';
 import { findItem } from '../../git/trees.ts';
 import { short } from '../../model/text.ts';
 import { leftOutLine, leftToPersonLine } from '../../repository/left-out.ts';
 import type { RevisionReader } from '../../repository/revision.ts';
-import { type Commits, mergeNeutrally } from '../neutral.ts';
+import type { Commits } from '../neutral.ts';
+import { applyChange, withoutChange } from './apply-change.ts';
 import { type Omission, pathsChangedBy } from './find.ts';
 
 /** The sides of a merge, once the changes that should not go up are out of them. */
@@ -81,11 +80,9 @@ export async function leaveOut(repo: RevisionReader, commits: Commits, omissions
 
 /** A backport whose change a merge base has already brings nothing, and reverting it would take that from the target. */
 async function withoutShared(repo: RevisionReader, bases: string[], omissions: Omission[]): Promise<Omission[]> {
-  const { objects } = repo;
-  async function isInABase({ commit: { sha, parents } }: Omission): Promise<boolean> {
+  async function isInABase({ commit }: Omission): Promise<boolean> {
     for (const base of bases) {
-      const reverted = parents[0] && (await applyChange(repo, { from: sha, to: parents[0], onto: base }));
-      if (reverted && (await treeOf(objects, reverted)) !== (await treeOf(objects, base))) return true;
+      if (await withoutChange(repo, base, commit)) return true;
     }
     return false;
   }
@@ -111,15 +108,6 @@ function runsOf(omissions: Omission[]): Omission[][] {
 
 function isMixed({ madeBy }: Omission): boolean {
   return madeBy.some(({ verdict }) => verdict.kind === 'mixed');
-}
-
-/** A throwaway commit: `onto` with the difference between two commits applied. Undefined when that conflicts. */
-async function applyChange(
-  repo: RevisionReader,
-  { from, to, onto }: { from: string; to: string; onto: string },
-): Promise<string | undefined> {
-  const { tree, conflicts } = await mergeNeutrally(repo, { target: onto, lower: to, bases: [from] });
-  return conflicts.length === 0 ? throwawayCommit(repo.objects, tree) : undefined;
 }
 
 /** The merge's conflicts, and one for each doubtful file that it would change, in which a person sees every difference. */
