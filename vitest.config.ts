@@ -4,9 +4,9 @@ import { defineConfig } from 'vitest/config';
 const SLOW = [
   'test/toolchains/**/*.test.ts',
   'test/**/*.slow.test.ts',
-  'test/cycle/{checkout,installed}.test.ts',
+  'test/cycle/{all-or-nothing,checkout,installed}.test.ts',
   'test/faults/{secrets,sweep}.test.ts',
-  'test/merge/{protection,rules}.test.ts',
+  'test/merge/{conflict,protection,rules}.test.ts',
   'test/release/{candidate,github,latest,promote}.test.ts',
 ];
 
