@@ -44,16 +44,15 @@ export async function mergeNeutrally(repo: RevisionReader, commits: Commits): Pr
   const trees = await treesOf(repo.objects, commits);
   const target = await targetIfVersionUntouched(repo, trees);
   if (!target) return mergeAtTargetVersion(repo, commits, trees);
-
-  const changesNothing = trees.bases[0] === trees.lower;
-  const merged = changesNothing
-    ? { tree: trees.target, conflicts: [], combined: [] }
-    : await mergeOver(
-        repo.objects,
-        await standInsFor(repo.objects, commits.bases, (base) => treeOf(repo.objects, base)),
-        trees,
-      );
+  const merged = await mergeAsTheyAre(repo.objects, commits, trees);
   return { ...merged, sides: trees, target, versionUntouched: true, notes: [] };
+}
+
+/** For sides with one base, in which nothing has to be rewritten. */
+async function mergeAsTheyAre(objects: Objects, { bases }: Commits, trees: Trees): Promise<MergedTree> {
+  if (trees.bases[0] === trees.lower) return { tree: trees.target, conflicts: [], combined: [] };
+  const standIns = await standInsFor(objects, bases, (base) => treeOf(objects, base));
+  return mergeOver(objects, standIns, trees);
 }
 
 async function mergeAtTargetVersion(repo: RevisionReader, commits: Commits, trees: Trees): Promise<NeutralMerge> {
