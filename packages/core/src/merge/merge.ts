@@ -8,6 +8,7 @@ import { oneLine } from '../model/text.ts';
 import { sameVersion, type Version } from '../model/version.ts';
 import { configAt, type RevisionReader, readDeclaredRevision, readRevision } from '../repository/revision.ts';
 import { findOmissions } from './leave-out/find.ts';
+import { putBackKept } from './leave-out/kept-below.ts';
 import { leaveOut, withDoubts } from './leave-out/leave-out.ts';
 import { leftOutOfBase, putBack } from './leave-out/put-back.ts';
 import { type Commits, mergeNeutrally } from './neutral.ts';
@@ -48,7 +49,8 @@ export async function mergeCommits(repo: RevisionReader, commits: Commits): Prom
     orRefusal(mergeWithRules(repo, commits, { isPick: false })),
   ]);
   const omissions = await findOmissions(objects, commits, incoming, config.merge?.stay ?? []);
-  const completed = await putBack(repo, commits, leftOutOfBase(incoming));
+  const withLeftOut = await putBack(repo, commits, leftOutOfBase(incoming));
+  const completed = await putBackKept(repo, commits, incoming, withLeftOut);
   if (omissions.length === 0 && completed.commits.lower === commits.lower && completed.doubts.size === 0) {
     if (whole instanceof Refusal) throw whole;
     return whole;

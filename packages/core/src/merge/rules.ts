@@ -3,7 +3,7 @@ import { mergeAttributes } from '../git/attributes.ts';
 import type { Conflict } from '../git/merge-tree.ts';
 import type { Objects } from '../git/objects.ts';
 import { FILE_MODE, findItem, type Item } from '../git/trees.ts';
-import { globMatcher } from '../model/glob.ts';
+import { pathMatcher } from '../model/glob.ts';
 import { joinPath } from '../model/paths.ts';
 import type { RevisionReader } from '../repository/revision.ts';
 import { keepTarget } from './keep-target.ts';
@@ -151,13 +151,4 @@ async function record(
     progress.conflicts.set(path, conflict);
     if (details.length > 0) progress.partial.set(path, { path, rule, details });
   }
-}
-
-/** A pattern may be relative to the repository's root, or to the project's folder. */
-async function pathMatcher(prefix: string, patterns: string[] = []): Promise<(path: string) => boolean> {
-  const matches = await globMatcher(patterns);
-  return (path) => {
-    const isInProject = prefix !== '' && path.startsWith(`${prefix}/`);
-    return isInProject ? matches(path, path.slice(prefix.length + 1)) : matches(path);
-  };
 }

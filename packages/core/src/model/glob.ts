@@ -29,3 +29,12 @@ export async function globMatcher(patterns: string[], { names = false }: GlobOpt
   const isExcluded = compile(excluded);
   return (...spellings) => spellings.some((text) => isIncluded(text)) && !spellings.some((text) => isExcluded(text));
 }
+
+/** A pattern may be relative to the repository's root, or to the project's folder. */
+export async function pathMatcher(prefix: string, patterns: string[] = []): Promise<(path: string) => boolean> {
+  const matches = await globMatcher(patterns);
+  return (path) => {
+    const isInProject = prefix !== '' && path.startsWith(`${prefix}/`);
+    return isInProject ? matches(path, path.slice(prefix.length + 1)) : matches(path);
+  };
+}

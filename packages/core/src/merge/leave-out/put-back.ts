@@ -20,15 +20,15 @@ export function leftOutOfBase(incoming: WalkedCommit[]): string[] {
   return [...new Set(decided)].filter((sha) => !isIncoming.has(sha));
 }
 
-/**
- * Puts the changes of those commits back into a throwaway lower side, which then agrees with the base about them. The
- * doubts are the files where the lower line's own work is in the way, each with the reason.
- */
-export async function putBack(
-  repo: RevisionReader,
-  commits: Commits,
-  leftOut: string[],
-): Promise<{ commits: Commits; doubts: Map<string, string> }> {
+/** The sides of a merge, once changes have been put back into the lower one. */
+export interface Completed {
+  commits: Commits;
+  /** The files where the lower line's own work is in the way, each with the reason. */
+  doubts: Map<string, string>;
+}
+
+/** Puts the changes of those commits back into a throwaway lower side, which then agrees with the base about them. */
+export async function putBack(repo: RevisionReader, commits: Commits, leftOut: string[]): Promise<Completed> {
   const { objects } = repo;
   let { lower } = commits;
   const doubts = new Map<string, string>();
